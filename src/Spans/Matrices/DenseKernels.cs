@@ -1,0 +1,164 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace HpcDc.Spans;
+
+/// <summary>Products with the lines of a dense matrix, four lines at a time so that one load of the vector serves them all.</summary>
+internal static class DenseKernels
+{
+    /// <summary>The number of lines that a kernel streams together.</summary>
+    public const int Group = 4;
+
+    public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        // The quarters of one vector stand in for four lines: four independent sums hide the latency of the adder.
+        int quarter = x.Length / (4 * 8) * 8;
+        Sums<double> sums = Simd.Sweep(new DotQuarters(x, y[..x.Length], quarter), quarter);
+        double rest = Simd.Sweep(new DotOne(x[(4 * quarter)..], y[(4 * quarter)..]), x.Length - 4 * quarter).A;
+        return sums.A + sums.B + (sums.C + sums.D) + rest;
+    }
+
+    /// <summary>dots[k] = line k · x.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void DotLines(ReadOnlyMatrixSpan lines, ReadOnlySpan<double> x, Span<double> dots)
+    {
+        Check.Length(x, lines.LineLength);
+        Check.Length(dots, lines.LineCount);
+        int k = 0;
+        for (; k <= dots.Length - Group; k += Group)
+            Store(Simd.Sweep(new DotFour(new(lines, k, k + 1, k + 2, k + 3), x), x.Length), dots[k..]);
+        for (; k < dots.Length; k++)
+            dots[k] = Dot(lines.Line(k), x);
+    }
+
+    /// <summary>sum += Σ weights[k] line k. Lines of weight zero are not read.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void AddLines(ReadOnlyMatrixSpan lines, ReadOnlySpan<double> weights, Span<double> sum)
+    {
+        Check.Length(weights, lines.LineCount);
+        Check.Length(sum, lines.LineLength);
+        Span<int> waiting = [0, 0, 0, 0];
+        int count = 0;
+        for (int k = 0; k < weights.Length; k++)
+        {
+            if (weights[k] != 0)
+                waiting[count++] = k;
+            if (count == Group)
+            {
+                Simd.Sweep(new AddFour(lines, weights, waiting[0], waiting[1], waiting[2], waiting[3], sum), sum.Length);
+                count = 0;
+            }
+        }
+        foreach (int k in waiting[..count])
+            Vectors.AddScaled(weights[k], lines.Line(k), sum);
+    }
+
+    /// <summary>
+    /// <see cref="AddLines"/> on lines that are in cache and <see cref="DotLines"/> on lines that are not, in one loop,
+    /// so that the arithmetic of the first runs while the second waits for memory.
+    /// </summary>
+    [MethodImpl(Simd.Hot)]
+    public static void AddAndDotLines(
+        ReadOnlyMatrixSpan cached, ReadOnlySpan<double> weights, Span<double> sum,
+        ReadOnlyMatrixSpan fresh, ReadOnlySpan<double> x, Span<double> dots)
+    {
+        Check.Length(sum, cached.LineLength);
+        Check.Length(x, fresh.LineLength);
+        Check.Length(x, sum.Length);
+        int k = 0;
+        for (; k <= Math.Min(weights.Length, dots.Length) - Group; k += Group)
+        {
+            var add = new AddFour(cached, weights, k, k + 1, k + 2, k + 3, sum);
+            var dot = new DotFour(new(fresh, k, k + 1, k + 2, k + 3), x);
+            Store(Simd.Sweep(new AddAndDotFour(add, dot), x.Length), dots[k..]);
+        }
+        if (k < weights.Length)
+            AddLines(cached.Lines(k, weights.Length - k), weights[k..], sum);
+        if (k < dots.Length)
+            DotLines(fresh.Lines(k, dots.Length - k), x, dots[k..]);
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static void Store(Sums<double> sums, Span<double> dots) => (dots[0], dots[1], dots[2], dots[3]) = (sums.A, sums.B, sums.C, sums.D);
+
+    [method: MethodImpl(Simd.Inline)]
+    private readonly ref struct FourLines(ReadOnlyMatrixSpan lines, int a, int b, int c, int d)
+    {
+        public readonly ref readonly double A = ref MemoryMarshal.GetReference(lines.Line(a));
+        public readonly ref readonly double B = ref MemoryMarshal.GetReference(lines.Line(b));
+        public readonly ref readonly double C = ref MemoryMarshal.GetReference(lines.Line(c));
+        public readonly ref readonly double D = ref MemoryMarshal.GetReference(lines.Line(d));
+    }
+
+    [method: MethodImpl(Simd.Inline)]
+    private readonly ref struct DotFour(FourLines lines, ReadOnlySpan<double> x) : ISweep
+    {
+        private readonly FourLines lines = lines;
+        private readonly ReadOnlySpan<double> x = x;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T value = T.Load(x, i);
+            sums.A = T.MultiplyAdd(T.Load(in lines.A, i), value, sums.A);
+            sums.B = T.MultiplyAdd(T.Load(in lines.B, i), value, sums.B);
+            sums.C = T.MultiplyAdd(T.Load(in lines.C, i), value, sums.C);
+            sums.D = T.MultiplyAdd(T.Load(in lines.D, i), value, sums.D);
+        }
+    }
+
+    [method: MethodImpl(Simd.Inline)]
+    private readonly ref struct AddFour(
+        ReadOnlyMatrixSpan all, ReadOnlySpan<double> weights, int a, int b, int c, int d, Span<double> sum) : ISweep
+    {
+        private readonly FourLines lines = new(all, a, b, c, d);
+        private readonly double weightA = weights[a], weightB = weights[b], weightC = weights[c], weightD = weights[d];
+        private readonly Span<double> sum = sum;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T total = T.MultiplyAdd(T.Of(weightA), T.Load(in lines.A, i), T.Load(sum, i));
+            total = T.MultiplyAdd(T.Of(weightB), T.Load(in lines.B, i), total);
+            total = T.MultiplyAdd(T.Of(weightC), T.Load(in lines.C, i), total);
+            T.MultiplyAdd(T.Of(weightD), T.Load(in lines.D, i), total).Store(sum, i);
+        }
+    }
+
+    [method: MethodImpl(Simd.Inline)]
+    private readonly ref struct AddAndDotFour(AddFour add, DotFour dot) : ISweep
+    {
+        private readonly AddFour add = add;
+        private readonly DotFour dot = dot;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            dot.At(i, ref sums);
+            add.At(i, ref sums);
+        }
+    }
+
+    private readonly ref struct DotOne(ReadOnlySpan<double> x, ReadOnlySpan<double> y) : ISweep
+    {
+        private readonly ReadOnlySpan<double> x = x, y = y;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T> =>
+            sums.A = T.MultiplyAdd(T.Load(x, i), T.Load(y, i), sums.A);
+    }
+
+    private readonly ref struct DotQuarters(ReadOnlySpan<double> x, ReadOnlySpan<double> y, int quarter) : ISweep
+    {
+        private readonly ReadOnlySpan<double> x = x, y = y;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            sums.A = T.MultiplyAdd(T.Load(x, i), T.Load(y, i), sums.A);
+            sums.B = T.MultiplyAdd(T.Load(x, i + quarter), T.Load(y, i + quarter), sums.B);
+            sums.C = T.MultiplyAdd(T.Load(x, i + 2 * quarter), T.Load(y, i + 2 * quarter), sums.C);
+            sums.D = T.MultiplyAdd(T.Load(x, i + 3 * quarter), T.Load(y, i + 3 * quarter), sums.D);
+        }
+    }
+}

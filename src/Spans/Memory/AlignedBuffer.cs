@@ -1,0 +1,69 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
+namespace HpcDc.Spans;
+
+/// <summary>Workspace memory: doubles that start on a cache line and never move.</summary>
+/// <remarks>
+/// It lives on the pinned heap and not in native memory, so nothing can free it under a running solve.
+/// </remarks>
+internal readonly struct AlignedBuffer
+{
+    private const int DoublesPerCacheLine = 8;
+
+    private readonly double[] array;
+    private readonly int offset;
+
+    private AlignedBuffer(double[] array, int offset, int length) => (this.array, this.offset, Length) = (array, offset, length);
+
+    public int Length { get; }
+
+    public Span<double> Span
+    {
+        [MethodImpl(Simd.Inline)]
+        get => new(array, offset, Length);
+    }
+
+    public Memory<double> Memory => MemoryMarshal.CreateFromPinnedArray(array, offset, Length);
+
+    public ref double this[int index] => ref Span[index];
+
+    public static implicit operator Span<double>(AlignedBuffer buffer) => buffer.Span;
+
+    public static implicit operator ReadOnlySpan<double>(AlignedBuffer buffer) => buffer.Span;
+
+    public static AlignedBuffer Zeroed(long length) => Align(GC.AllocateArray<double>(Padded(length), pinned: true));
+
+    /// <summary>Arbitrary contents (NaN in a debug build). Pages that are never written take no physical memory.</summary>
+    public static AlignedBuffer Uninitialized(long length)
+    {
+        AlignedBuffer buffer = Align(GC.AllocateUninitializedArray<double>(Padded(length), pinned: true));
+#if DEBUG
+        buffer.Span.Fill(double.NaN);
+#endif
+        return buffer;
+    }
+
+    public static AlignedBuffer CopyOf(ReadOnlySpan<double> values)
+    {
+        AlignedBuffer buffer = Uninitialized(values.Length);
+        values.CopyTo(buffer);
+        return buffer;
+    }
+
+    /// <summary>The smallest stride from <paramref name="length"/> up that starts every line on a cache line.</summary>
+    public static int RoundUp(int length) => checked(length + DoublesPerCacheLine - 1) & -DoublesPerCacheLine;
+
+    public Span<double> Slice(int start, int length) => Span.Slice(start, length);
+
+    private static int Padded(long length) => length >= 0 && length <= Array.MaxLength - DoublesPerCacheLine
+        ? (int)length + DoublesPerCacheLine
+        : throw Check.OutOfRange("The size of a workspace", length, "under 2^31 values");
+
+    private static unsafe AlignedBuffer Align(double[] array)
+    {
+        nint address = (nint)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(array));
+        int offset = (int)(-address / sizeof(double) & (DoublesPerCacheLine - 1));
+        return new(array, offset, array.Length - DoublesPerCacheLine);
+    }
+}

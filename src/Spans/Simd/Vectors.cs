@@ -1,0 +1,128 @@
+using System.Runtime.CompilerServices;
+
+namespace HpcDc.Spans;
+
+/// <summary>
+/// The vector steps that every algorithm shares. A destination may be one of the sources, but not a shifted part of one.
+/// </summary>
+/// <remarks>Unlike those of TensorPrimitives, these sums do not depend on where the data sits in memory.</remarks>
+internal static class Vectors
+{
+    public static double Dot(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        Check.Length(y, x.Length);
+        return DenseKernels.Dot(x, y);
+    }
+
+    public static double SquaredNorm(ReadOnlySpan<double> x) => DenseKernels.Dot(x, x);
+
+    public static double Norm(ReadOnlySpan<double> x) => Math.Sqrt(SquaredNorm(x));
+
+    public static double Sum(ReadOnlySpan<double> x) => Simd.Sweep(new Total(x), x.Length).A;
+
+    public static double SumOfMagnitudes(ReadOnlySpan<double> x) => Simd.Sweep(new Total(x), x.Length).B;
+
+    public static double Distance(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        Check.Length(y, x.Length);
+        return Math.Sqrt(Simd.Sweep(new SquaredGap(x, y), x.Length).A);
+    }
+
+    /// <summary>result = a·x + b·y.</summary>
+    public static void Combine(double a, ReadOnlySpan<double> x, double b, ReadOnlySpan<double> y, Span<double> result)
+    {
+        Check.Destination(result, x);
+        Check.Destination(result, y);
+        Simd.Sweep(new Combination(a, x, b, y, result), x.Length);
+    }
+
+    /// <summary>y += a·x.</summary>
+    public static void AddScaled(double a, ReadOnlySpan<double> x, Span<double> y) => Combine(a, x, 1, y, y);
+
+    /// <summary>result = a·x.</summary>
+    public static void Scale(double a, ReadOnlySpan<double> x, Span<double> result)
+    {
+        Check.Destination(result, x);
+        Simd.Sweep(new Scaling(a, x, result), x.Length);
+    }
+
+    /// <summary>result = x + weight·(x − previous).</summary>
+    public static void Extrapolate(ReadOnlySpan<double> x, ReadOnlySpan<double> previous, double weight, Span<double> result)
+    {
+        Check.Destination(result, x);
+        Check.Destination(result, previous);
+        Simd.Sweep(new Extrapolation(x, previous, weight, result), x.Length);
+    }
+
+    /// <summary>The index of the first NaN or infinity, or −1.</summary>
+    public static int IndexOfNonFinite(ReadOnlySpan<double> x)
+    {
+        if (double.IsFinite(Sum(x)))
+            return -1;
+        for (int i = 0; i < x.Length; i++)
+        {
+            if (!double.IsFinite(x[i]))
+                return i;
+        }
+        return -1;
+    }
+
+    private readonly ref struct Total(ReadOnlySpan<double> x) : ISweep
+    {
+        private readonly ReadOnlySpan<double> x = x;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T value = T.Load(x, i);
+            sums.A += value;
+            sums.B += T.Abs(value);
+        }
+    }
+
+    private readonly ref struct SquaredGap(ReadOnlySpan<double> x, ReadOnlySpan<double> y) : ISweep
+    {
+        private readonly ReadOnlySpan<double> x = x, y = y;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T gap = T.Load(x, i) - T.Load(y, i);
+            sums.A += gap * gap;
+        }
+    }
+
+    private readonly ref struct Combination(
+        double a, ReadOnlySpan<double> x, double b, ReadOnlySpan<double> y, Span<double> result) : ISweep
+    {
+        private readonly ReadOnlySpan<double> x = x, y = y;
+        private readonly Span<double> result = result;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T> =>
+            T.MultiplyAdd(T.Of(a), T.Load(x, i), b * T.Load(y, i)).Store(result, i);
+    }
+
+    private readonly ref struct Scaling(double a, ReadOnlySpan<double> x, Span<double> result) : ISweep
+    {
+        private readonly ReadOnlySpan<double> x = x;
+        private readonly Span<double> result = result;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T> => (a * T.Load(x, i)).Store(result, i);
+    }
+
+    private readonly ref struct Extrapolation(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> previous, double weight, Span<double> result) : ISweep
+    {
+        private readonly ReadOnlySpan<double> x = x, previous = previous;
+        private readonly Span<double> result = result;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T current = T.Load(x, i);
+            T.MultiplyAdd(T.Of(weight), current - T.Load(previous, i), current).Store(result, i);
+        }
+    }
+}
