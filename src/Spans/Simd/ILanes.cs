@@ -44,7 +44,8 @@ internal interface ILanes<T> where T : struct, ILanes<T>
 
     static abstract T Sqrt(T a);
 
-    static abstract T Exp(T a);
+    /// <summary>The power of two whose biased exponent is in the lowest bits of <paramref name="a"/>.</summary>
+    static abstract T LowBitsToExponent(T a);
 
     static abstract T Log(T a);
 

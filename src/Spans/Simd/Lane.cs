@@ -55,7 +55,7 @@ internal readonly struct Lane(double value) : ILanes<Lane>
     public static Lane Sqrt(Lane a) => new(Math.Sqrt(a.value));
 
     [MethodImpl(Simd.Inline)]
-    public static Lane Exp(Lane a) => new(Math.Exp(a.value));
+    public static Lane LowBitsToExponent(Lane a) => new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(a.value) << 52));
 
     [MethodImpl(Simd.Inline)]
     public static Lane Log(Lane a) => new(Math.Log(a.value));

@@ -58,7 +58,7 @@ internal readonly struct Lanes512(Vector512<double> value) : ILanes<Lanes512>
     public static Lanes512 Sqrt(Lanes512 a) => new(Vector512.Sqrt(a.value));
 
     [MethodImpl(Simd.Inline)]
-    public static Lanes512 Exp(Lanes512 a) => new(Vector512.Exp(a.value));
+    public static Lanes512 LowBitsToExponent(Lanes512 a) => new(a.value << 52);
 
     [MethodImpl(Simd.Inline)]
     public static Lanes512 Log(Lanes512 a) => new(Vector512.Log(a.value));

@@ -58,7 +58,7 @@ internal readonly struct LanesNarrow(Vector<double> value) : ILanes<LanesNarrow>
     public static LanesNarrow Sqrt(LanesNarrow a) => new(Vector.SquareRoot(a.value));
 
     [MethodImpl(Simd.Inline)]
-    public static LanesNarrow Exp(LanesNarrow a) => new(Vector.Exp(a.value));
+    public static LanesNarrow LowBitsToExponent(LanesNarrow a) => new(a.value << 52);
 
     [MethodImpl(Simd.Inline)]
     public static LanesNarrow Log(LanesNarrow a) => new(Vector.Log(a.value));

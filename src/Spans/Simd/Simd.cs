@@ -20,7 +20,7 @@ internal struct Sums<T>
 }
 
 /// <summary>The one vector loop: it owns the choice of width and the tail.</summary>
-internal static class Simd
+internal static partial class Simd
 {
     public const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
@@ -46,15 +46,6 @@ internal static class Simd
         Debug.Assert(index >= 0 && index <= span.Length - count, "A kernel left its span.");
         return ref Unsafe.Add(ref MemoryMarshal.GetReference(span), (uint)index);
     }
-
-    /// <summary>Moves each lane towards zero by <paramref name="threshold"/>, stopping at zero. NaN stays NaN.</summary>
-    [MethodImpl(Inline)]
-    public static T Shrink<T>(T value, T threshold) where T : struct, ILanes<T> =>
-        value - T.Min(T.Max(value, -threshold), threshold);
-
-    /// <summary>max(value, 0), but NaN stays NaN.</summary>
-    [MethodImpl(Inline)]
-    public static T PositivePart<T>(T value) where T : struct, ILanes<T> => T.IfLess(value, T.Zero, T.Zero, value);
 
     [MethodImpl(Hot)]
     private static Sums<double> Sweep<TSweep, T>(TSweep formula, int length)

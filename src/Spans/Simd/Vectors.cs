@@ -43,8 +43,26 @@ internal static class Vectors
     public static void Scale(double a, ReadOnlySpan<double> x, Span<double> result)
     {
         Check.Destination(result, x);
-        Simd.Sweep(new Scaling(a, x, result), x.Length);
+        Simd.Sweep(new Affine(a, x, 0, result), x.Length);
     }
+
+    /// <summary>result = x + constant.</summary>
+    public static void Shift(ReadOnlySpan<double> x, double constant, Span<double> result)
+    {
+        Check.Destination(result, x);
+        Simd.Sweep(new Affine(1, x, constant, result), x.Length);
+    }
+
+    /// <summary>result = x ∘ y.</summary>
+    public static void Multiply(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result)
+    {
+        Check.Destination(result, x);
+        Check.Destination(result, y);
+        Simd.Sweep(new Product(x, y, result), x.Length);
+    }
+
+    /// <summary>Sets the negative entries to zero, and says whether there were any.</summary>
+    public static bool ClipNegatives(Span<double> x) => Simd.Sweep(new Clipping(x), x.Length).A > 0;
 
     /// <summary>result = x + weight·(x − previous).</summary>
     public static void Extrapolate(ReadOnlySpan<double> x, ReadOnlySpan<double> previous, double weight, Span<double> result)
@@ -103,13 +121,36 @@ internal static class Vectors
             T.MultiplyAdd(T.Of(a), T.Load(x, i), b * T.Load(y, i)).Store(result, i);
     }
 
-    private readonly ref struct Scaling(double a, ReadOnlySpan<double> x, Span<double> result) : ISweep
+    private readonly ref struct Affine(double a, ReadOnlySpan<double> x, double b, Span<double> result) : ISweep
     {
         private readonly ReadOnlySpan<double> x = x;
         private readonly Span<double> result = result;
 
         [MethodImpl(Simd.Inline)]
-        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T> => (a * T.Load(x, i)).Store(result, i);
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T> =>
+            T.MultiplyAdd(T.Of(a), T.Load(x, i), T.Of(b)).Store(result, i);
+    }
+
+    private readonly ref struct Product(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> result) : ISweep
+    {
+        private readonly ReadOnlySpan<double> x = x, y = y;
+        private readonly Span<double> result = result;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T> => (T.Load(x, i) * T.Load(y, i)).Store(result, i);
+    }
+
+    private readonly ref struct Clipping(Span<double> x) : ISweep
+    {
+        private readonly Span<double> x = x;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T value = T.Load(x, i), clipped = Simd.PositivePart(value);
+            sums.A += clipped - value;
+            clipped.Store(x, i);
+        }
     }
 
     private readonly ref struct Extrapolation(

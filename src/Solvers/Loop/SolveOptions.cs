@@ -1,0 +1,17 @@
+namespace HpcDc.Solvers;
+
+/// <summary>The limits of one solve. What is left unset takes the solver's default.</summary>
+public readonly record struct SolveOptions
+{
+    /// <summary>The relative stationarity residual that counts as converged. Zero runs exactly <see cref="MaxIterations"/> steps.</summary>
+    public double? Tolerance { get; init; }
+
+    /// <summary>The most steps to take.</summary>
+    public int? MaxIterations { get; init; }
+
+    /// <summary>The most time to take. It is checked before every step.</summary>
+    public TimeSpan? TimeLimit { get; init; }
+
+    /// <summary>Called after every step.</summary>
+    public ISolveObserver? Observer { get; init; }
+}

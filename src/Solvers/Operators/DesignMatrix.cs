@@ -1,0 +1,122 @@
+namespace HpcDc.Solvers;
+
+/// <summary>How a <see cref="DesignMatrix"/> presents its columns.</summary>
+public sealed record DesignOptions
+{
+    /// <summary>Centres the columns and adds a last column of ones, whose variable no penalty touches.</summary>
+    public bool Intercept { get; init; }
+
+    /// <summary>Divides each column by its standard deviation (with 1/n variance).</summary>
+    public bool Standardize { get; init; }
+
+    /// <summary>The weights of the rows in means and variances, or empty for ones. Give the loss the same.</summary>
+    public ReadOnlyMemory<double> RowWeights { get; init; }
+}
+
+/// <summary>
+/// A checked matrix with its column statistics. Centring and scaling are implicit, so a sparse matrix stays sparse.
+/// It is immutable and can be shared.
+/// </summary>
+/// <remarks>A dense matrix is never copied. CSR is copied once to CSC, which reads by columns and skips those of zero weight.</remarks>
+public sealed class DesignMatrix
+{
+    private readonly double[] centers, inverseScales, norms;
+    private readonly MatrixOperator raw;
+
+    /// <exception cref="ArgumentException">An entry is NaN or infinite, or a weight is negative.</exception>
+    public DesignMatrix(Matrix matrix, DesignOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        options ??= new();
+        ReadOnlySpan<double> weights = options.RowWeights.Span;
+        double totalWeight = weights.IsEmpty ? matrix.Rows : CheckWeights(weights, matrix.Rows);
+        Matrix = matrix is SparseMatrix sparse ? sparse.ToLayout(MatrixLayout.ColumnMajor) : matrix;
+        (HasIntercept, IsPlain) = (options.Intercept, !options.Intercept && !options.Standardize);
+        raw = new(Matrix);
+
+        (centers, inverseScales, norms) = (new double[Features], new double[Features], new double[Dimension]);
+        Span<double> squares = norms.AsSpan(0, Features);
+        if (!IsPlain)
+            ColumnMoments.Means(Matrix, weights, totalWeight, centers);
+        ColumnMoments.SquaredDeviations(Matrix, weights, totalWeight, centers, squares);
+        if (Vectors.IndexOfNonFinite(squares) is >= 0 and int column)
+        {
+            Check.Finite(matrix);
+            Check.Fail(nameof(matrix), $"The squares of the column at index {column} overflow. Rescale it.");
+        }
+
+        for (int j = 0; j < Features; j++)
+        {
+            // What varies only by the rounding of its mean is constant: the intercept covers it, and it has no deviation.
+            double offset = totalWeight * centers[j] * centers[j];
+            bool constant = squares[j] <= 1e-26 * offset;
+            inverseScales[j] = constant ? (HasIntercept ? 0 : 1) : options.Standardize ? Math.Sqrt(totalWeight / squares[j]) : 1;
+            norms[j] = Math.Sqrt(HasIntercept ? squares[j] : squares[j] + offset) * inverseScales[j];
+        }
+        if (HasIntercept)
+            norms[Features] = Math.Sqrt(totalWeight);
+        else
+            Array.Clear(centers);
+    }
+
+    /// <summary>The data as it is stored.</summary>
+    public Matrix Matrix { get; }
+
+    /// <summary>Whether the last variable is an intercept.</summary>
+    public bool HasIntercept { get; }
+
+    /// <summary>The number of variables: one for each column, and one for the intercept.</summary>
+    public int Dimension => Features + (HasIntercept ? 1 : 0);
+
+    internal int Features => Matrix.Columns;
+
+    internal int Rows => Matrix.Rows;
+
+    internal bool IsPlain { get; }
+
+    /// <summary>Column j is presented as (aⱼ − Centers[j])·InverseScales[j].</summary>
+    internal ReadOnlySpan<double> Centers => centers;
+
+    internal ReadOnlySpan<double> InverseScales => inverseScales;
+
+    /// <summary>The weighted norm of each presented column, the intercept's included.</summary>
+    internal ReadOnlySpan<double> Norms => norms;
+
+    /// <summary>The presented matrix as an operator with work arrays of its own.</summary>
+    public LinearOperator CreateOperator(WorkerTeam? team = null)
+    {
+        MatrixOperator stored = raw.Fork(team ?? WorkerTeam.Solo);
+        return IsPlain ? stored : new DesignOperator(this, stored);
+    }
+
+    /// <summary>Converts a solver's variables to coefficients of the stored columns, and returns their intercept.</summary>
+    public double ToCoefficients(ReadOnlySpan<double> x, Span<double> coefficients)
+    {
+        Check.Length(x, Dimension);
+        Vectors.Multiply(x[..Features], inverseScales, coefficients);
+        return HasIntercept ? x[Features] - Vectors.Dot(centers, coefficients) : 0;
+    }
+
+    /// <summary>The inverse of <see cref="ToCoefficients"/>.</summary>
+    public void FromCoefficients(ReadOnlySpan<double> coefficients, double intercept, Span<double> x)
+    {
+        Check.Length(coefficients, Features);
+        Check.Length(x, Dimension);
+        if (HasIntercept)
+            x[Features] = intercept + Vectors.Dot(centers, coefficients);
+        for (int j = 0; j < Features; j++)
+            x[j] = inverseScales[j] > 0 ? coefficients[j] / inverseScales[j] : 0;
+    }
+
+    /// <summary>Returns the total weight.</summary>
+    internal static double CheckWeights(ReadOnlySpan<double> weights, int rows)
+    {
+        Check.Length(weights, rows);
+        for (int i = 0; i < rows; i++)
+        {
+            if (!(weights[i] >= 0 && double.IsFinite(weights[i])))
+                Check.Nonnegative(weights[i], $"weights[{i}]");
+        }
+        return Check.Positive(Vectors.Sum(weights), "The sum of the weights");
+    }
+}
