@@ -106,6 +106,37 @@ public sealed record Penalty
     public static Penalty ElasticNet(double lambda, double l1Ratio = 0.5) =>
         new(PenaltyKind.ElasticNet, lambda, l1Ratio is >= 0 and <= 1 ? l1Ratio : throw Check.OutOfRange(nameof(l1Ratio), l1Ratio, "from 0 to 1"));
 
+    /// <summary>A penalty by its family, for configuration that is read at run time.</summary>
+    /// <param name="kind">The family.</param>
+    /// <param name="lambda">The strength.</param>
+    /// <param name="parameter">The family's second number, or null for its default. A cap has no default.</param>
+    public static Penalty Of(PenaltyKind kind, double lambda, double? parameter = null) => kind switch
+    {
+        PenaltyKind.L1 => L1(lambda),
+        PenaltyKind.L1MinusL2 => L1MinusL2(lambda),
+        PenaltyKind.CappedL1 => CappedL1(lambda, parameter ?? 0),
+        PenaltyKind.CappedL1MinusL2 => CappedL1MinusL2(lambda, parameter ?? 0),
+        PenaltyKind.Mcp => parameter is double gamma ? Mcp(lambda, gamma) : Mcp(lambda),
+        PenaltyKind.Scad => parameter is double gamma ? Scad(lambda, gamma) : Scad(lambda),
+        PenaltyKind.LogSum => parameter is double epsilon ? LogSum(lambda, epsilon) : LogSum(lambda),
+        PenaltyKind.ElasticNet => parameter is double ratio ? ElasticNet(lambda, ratio) : ElasticNet(lambda),
+        _ => throw new ArgumentOutOfRangeException(nameof(kind)),
+    };
+
+    /// <summary>The name of a family on the command line and in model files, such as "l1-l2".</summary>
+    public static string NameOf(PenaltyKind kind) => kind switch
+    {
+        PenaltyKind.L1 => "l1",
+        PenaltyKind.L1MinusL2 => "l1-l2",
+        PenaltyKind.CappedL1 => "capped-l1",
+        PenaltyKind.CappedL1MinusL2 => "capped-l1-l2",
+        PenaltyKind.Mcp => "mcp",
+        PenaltyKind.Scad => "scad",
+        PenaltyKind.LogSum => "log-sum",
+        PenaltyKind.ElasticNet => "elastic-net",
+        _ => throw new ArgumentOutOfRangeException(nameof(kind)),
+    };
+
     /// <summary>The penalty at <paramref name="x"/>.</summary>
     public double Value(ReadOnlySpan<double> x) => SeparablePenalty.Of(this, x.Length).WholeValue(x);
 

@@ -1,0 +1,37 @@
+using System.Diagnostics;
+using System.Text.Json;
+
+namespace HpcDc.Bench;
+
+/// <summary>A finished run of a script in bench/peers: the figures that it printed, and the arrays that it saved for us.</summary>
+internal sealed class Peer : IDisposable
+{
+    private readonly JsonElement figures;
+
+    public Peer(string script, params string[] arguments)
+    {
+        var start = new ProcessStartInfo(Python.Executable, ["-B", Path.Combine(Repository.Root, "bench", "peers", script), .. arguments])
+        {
+            WorkingDirectory = Folder.Root,
+        };
+        start.Environment["PYTHONPATH"] = Path.Combine(Repository.Shared, "reference");
+        start.Environment["OPENBLAS_NUM_THREADS"] = start.Environment["OMP_NUM_THREADS"] = "1";
+
+        // These would hold the peer's OpenBLAS to an older processor's kernels.
+        start.Environment.Remove("OPENBLAS_CORETYPE");
+        start.Environment.Remove("OPENBLAS_L2_SIZE");
+        Outcome outcome = Shell.Run(start);
+        figures = outcome.ExitCode == 0 ? JsonElement.Parse(outcome.Output) : throw new InvalidOperationException($"{script}: {outcome.Error}");
+    }
+
+    /// <summary>The script's working folder.</summary>
+    public ScratchFolder Folder { get; } = new();
+
+    public double this[string figure] => figures.GetProperty(figure).GetDouble();
+
+    public DenseMatrix Matrix(string name) => (DenseMatrix)MatrixFile.Read(Folder[name + ".npy"]);
+
+    public double[] Vector(string name) => Matrix(name).ToArray();
+
+    public void Dispose() => Folder.Dispose();
+}

@@ -1,0 +1,97 @@
+using System.CommandLine;
+
+namespace HpcDc.Cli;
+
+/// <summary>The files of one job: where they are, and reading and writing them with errors that name the file.</summary>
+internal sealed class JobFiles : IDisposable
+{
+    private readonly ParseResult parsed;
+    private readonly Host host;
+    private readonly StagedFiles staged;
+
+    /// <summary>Refuses a missing input, or an output that would replace an input or another output, before any work is done.</summary>
+    public JobFiles(Command command, ParseResult parsed, Host host, ReadOptions reading)
+    {
+        (this.parsed, this.host, Reading) = (parsed, host, reading);
+        List<string> inputs = [], outputs = [];
+        foreach (Symbol symbol in command.Children)
+        {
+            if ((symbol is InputArgument argument ? Input(argument) : symbol is InputOption flag ? Input(flag) : null) is string input)
+                inputs.Add(Path.Exists(input) ? input : throw new UsageException($"{input}: there is no such file or folder."));
+            if (symbol is OutputOption option && Output(option) is string output)
+                outputs.Add(output);
+        }
+        staged = new(inputs);
+        staged.CheckDestinations(outputs);
+    }
+
+    public ReadOptions Reading { get; }
+
+    public string Input(InputArgument argument) => Resolve(host.InputFolder, parsed.GetValue(argument))!;
+
+    public string? Input(InputOption flag) => Resolve(host.InputFolder, parsed.GetValue(flag));
+
+    public string? Output(OutputOption flag) => Resolve(host.OutputFolder, parsed.GetValue(flag));
+
+    /// <summary>The path of a required output that is to hold a matrix. Ask before solving, so that a wrong name costs nothing.</summary>
+    public string MatrixOutput(OutputOption flag) => Output(flag) is string path && MatrixFile.CanWrite(path)
+        ? path
+        : throw new UsageException($"{flag.Name} {Output(flag)}: the name must end in .npy, .csv, .tsv, .txt or .mtx.");
+
+    /// <summary>A matrix whose entries are all finite.</summary>
+    public Matrix ReadMatrix(string path) => RequireFinite(path, MatrixFile.Read(path, Reading));
+
+    /// <summary>Vectors of one length as the columns of a column-major matrix. A single one may be written as a row.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="length">The length of each vector.</param>
+    /// <param name="reason">Why that length, to follow "but": "A.npy has 360 rows".</param>
+    public DenseMatrix ReadColumns(string path, int length, string reason)
+    {
+        Matrix read = ReadMatrix(path), matrix = read.Rows == 1 && length > 1 ? read.Transpose() : read;
+        if (matrix.Rows != length)
+            throw new UsageException($"{path} has {(matrix.Columns == 1 ? $"{matrix.Rows} values" : $"{matrix.Rows} rows")}, but {reason}.");
+        return DenseMatrix.ColumnMajor(Entries(matrix, MatrixLayout.ColumnMajor), length, matrix.Columns);
+    }
+
+    /// <summary>One vector, written as a row or a column.</summary>
+    /// <inheritdoc cref="ReadColumns"/>
+    public double[] ReadVector(string path, int length, string reason) => ReadColumns(path, length, reason) switch
+    {
+        { Columns: 1 } column => column.ToArray(),
+        var several => throw new UsageException($"{path} has {several.Columns} columns, but one vector is needed."),
+    };
+
+    /// <summary>The entries of a dense or sparse matrix as a new array.</summary>
+    public static double[] Entries(Matrix matrix, MatrixLayout layout)
+    {
+        if (matrix is DenseMatrix dense)
+            return dense.ToArray(layout);
+        if ((long)matrix.Rows * matrix.Columns > Array.MaxLength)
+            throw new UsageException($"A sparse matrix of {matrix.Rows} x {matrix.Columns} is too large to use as a dense one.");
+        SparseMatrix sparse = ((SparseMatrix)matrix).ToLayout(layout);
+        double[] entries = new double[matrix.Rows * matrix.Columns];
+        for (int line = 0; line < sparse.LineCount; line++)
+            SparseKernels.AddScaled(1, sparse.LineIndices(line), sparse.Line(line), entries.AsSpan(line * sparse.LineLength, sparse.LineLength));
+        return entries;
+    }
+
+    public static Matrix RequireFinite(string path, Matrix matrix) => matrix.FindNonFinite() is var (row, column, value)
+        ? throw new UsageException(
+            $"{path}: row {row + 1}, column {column + 1} (index [{row}, {column}]) is {value}; every value must be finite.")
+        : matrix;
+
+    /// <summary>Stages a file. It gets its name when the job ends with an answer.</summary>
+    public void Write(string path, Action<Stream> write) => staged.Write(path, write);
+
+    public void WriteMatrix(string path, DenseMatrix matrix, IReadOnlyList<string>? columnNames = null) =>
+        Write(path, stream => MatrixFile.Write(stream, path, matrix, columnNames));
+
+    public void WriteVector(string path, double[] values) => WriteMatrix(path, DenseMatrix.ColumnMajor(values, values.Length, 1));
+
+    public void Commit() => staged.Commit();
+
+    public void Dispose() => staged.Dispose();
+
+    private static string? Resolve(string? folder, string? path) =>
+        path is "" ? throw new UsageException("A file name is empty.") : folder is null || path is null ? path : Path.Combine(folder, path);
+}

@@ -1,0 +1,72 @@
+namespace HpcDc.Cli;
+
+/// <summary>Files written under temporary names and renamed together, so that a name never stands for a partial file.</summary>
+/// <param name="inputs">The files and folders that must not be replaced or written into.</param>
+internal sealed class StagedFiles(IEnumerable<string> inputs) : IDisposable
+{
+    private const int MaxLinkDepth = 40;
+
+    private static readonly StringComparison PathComparison =
+        OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
+
+    private readonly string[] protectedPaths = [.. inputs.Select(input => RealPath(input))];
+    private readonly List<(string Temporary, string Final)> files = [];
+
+    /// <summary>The full path with every symbolic link followed, as far as it exists.</summary>
+    public static string RealPath(string path, int depth = 0)
+    {
+        string full = Path.TrimEndingDirectorySeparator(Path.GetFullPath(path));
+        if (Path.GetDirectoryName(full) is not string parent)
+            return full;
+        parent = RealPath(parent, depth);
+        full = Path.Combine(parent, Path.GetFileName(full));
+        return depth < MaxLinkDepth && new FileInfo(full).LinkTarget is string target ? RealPath(Path.Combine(parent, target), depth + 1) : full;
+    }
+
+    public void CheckDestinations(IEnumerable<string> paths)
+    {
+        HashSet<string> seen = new(StringComparer.FromComparison(PathComparison));
+        foreach (string path in paths)
+        {
+            if (!seen.Add(Destination(path)))
+                throw new UsageException($"{path} is named for two outputs.");
+        }
+    }
+
+    public void Write(string path, Action<Stream> write)
+    {
+        string final = Destination(path), folder = Path.GetDirectoryName(final) ?? final;
+        if (Directory.Exists(final))
+            throw new UsageException($"{path} is a folder, but a file is to be written there.");
+        Directory.CreateDirectory(folder);
+        string temporary = Path.Combine(folder, $".hpcdc-{Random.Shared.NextInt64():x}.tmp");
+        files.Add((temporary, final));
+        using var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write);
+        write(stream);
+    }
+
+    public void Commit()
+    {
+        foreach ((string temporary, string final) in files)
+            File.Move(temporary, final, overwrite: true);
+        files.Clear();
+    }
+
+    /// <summary>Deletes what was not committed.</summary>
+    public void Dispose()
+    {
+        foreach ((string temporary, _) in files)
+            File.Delete(temporary);
+    }
+
+    private string Destination(string path)
+    {
+        string real = RealPath(path);
+        foreach (string input in protectedPaths)
+        {
+            if (real.Equals(input, PathComparison) || input.Equals(Path.GetDirectoryName(real), PathComparison))
+                throw new UsageException($"{path} would replace or change an input. Choose another name.");
+        }
+        return real;
+    }
+}

@@ -1,0 +1,60 @@
+namespace HpcDc.Cli;
+
+/// <summary>Where the time of a job went, in seconds.</summary>
+internal readonly record struct Timings(double Read, double Prepare, double Solve);
+
+/// <summary>What a solving command prints: the fields that all share, around those that the command adds.</summary>
+internal sealed class Report(string solver, SolveResult result) : Fields
+{
+    public string Solver { get; } = solver;
+
+    public SolveResult Result { get; } = result;
+
+    public string Backend { get; set; } = "";
+
+    public Timings Seconds { get; set; }
+
+    public ExitCode ExitCode => Result.Status switch
+    {
+        SolveStatus.Converged => ExitCode.Converged,
+        SolveStatus.IterationLimit or SolveStatus.TimeLimit => ExitCode.Limit,
+        SolveStatus.Cancelled => ExitCode.Interrupted,
+        _ => ExitCode.Failed,
+    };
+
+    public string? Warning => Result.Status switch
+    {
+        SolveStatus.IterationLimit or SolveStatus.TimeLimit when Result.Tolerance > 0 =>
+            $"Stopped at the limit with residual {Result.Residual:G3}, where {Result.Tolerance:G3} was asked. " +
+            $"The output is written; a larger {(Result.Status == SolveStatus.TimeLimit ? "--time-limit" : "--max-iter")} would go on.",
+        SolveStatus.Diverged => "The iterates overflowed, so nothing was written. Check the scale of the data, or try another --solver.",
+        _ => null,
+    };
+
+    /// <summary>One result for several problems: the worst status and residual, the most iterations, and the objectives' sum.</summary>
+    public static SolveResult Combine(ReadOnlySpan<SolveResult> results)
+    {
+        SolveResult all = results[0];
+        foreach (SolveResult next in results[1..])
+        {
+            all = new(
+                all.Status > next.Status ? all.Status : next.Status, Math.Max(all.Iterations, next.Iterations),
+                all.Objective + next.Objective, Math.Max(all.Residual, next.Residual), next.Tolerance);
+        }
+        return all;
+    }
+
+    public override IEnumerator<(string Name, object? Value)> GetEnumerator()
+    {
+        yield return ("status", Flags.Spell(Result.Status));
+        yield return ("solver", Solver);
+        yield return ("backend", Backend);
+        yield return ("iterations", Result.Iterations);
+        yield return ("objective", Result.Objective);
+        yield return ("residual", Result.Residual);
+        yield return ("seconds", new Fields { { "read", Seconds.Read }, { "prepare", Seconds.Prepare }, { "solve", Seconds.Solve } });
+        using IEnumerator<(string, object?)> own = base.GetEnumerator();
+        while (own.MoveNext())
+            yield return own.Current;
+    }
+}
