@@ -1,0 +1,74 @@
+namespace HpcDc.Formats;
+
+/// <summary>Tells a file's format from its extension or, failing that, its content.</summary>
+internal static class FormatDetector
+{
+    private const int LinesToInspect = 1000;
+
+    public static FileFormat Detect(InputFile file)
+    {
+        if (FileNames.Format(file.Path) is { } named)
+            return named;
+        if (NpyHeader.Starts(file.Head))
+            return FileFormat.Npy;
+        if (IsImage(file.Head))
+            return FileFormat.Image;
+        return IsWorkbook(file.Head) ? FileFormat.Table : DetectText(new TextFile(file));
+    }
+
+    public static bool IsPng(ReadOnlySpan<byte> head) => head is [0x89, (byte)'P', (byte)'N', (byte)'G', ..];
+
+    public static bool IsTiff(ReadOnlySpan<byte> head) => head is [0x49, 0x49, 42 or 43, 0, ..] or [0x4D, 0x4D, 0, 42 or 43, ..];
+
+    public static bool IsJpeg(ReadOnlySpan<byte> head) => head is [0xFF, 0xD8, 0xFF, ..];
+
+    public static bool IsImage(ReadOnlySpan<byte> head) => IsPng(head) || IsTiff(head) || IsJpeg(head);
+
+    public static bool IsZip(ReadOnlySpan<byte> head) => head.StartsWith("PK\x03\x04"u8);
+
+    public static bool IsWorkbook(ReadOnlySpan<byte> head) => IsZip(head) || head is [0xD0, 0xCF, 0x11, 0xE0, ..];
+
+    /// <summary>What a file that was taken for text really is, if it starts like a well-known binary format.</summary>
+    public static string? DescribeBinary(ReadOnlySpan<byte> head) => head switch
+    {
+        _ when NpyHeader.Starts(head) => "a .npy array",
+        _ when IsImage(head) => "an image",
+        _ when IsWorkbook(head) => "a workbook or a zip archive",
+        _ when head.StartsWith("MATLAB 5.0"u8) || head.StartsWith("MATLAB 7.3"u8) => "a MATLAB file",
+        _ when head.StartsWith("PAR1\x15"u8) => "a Parquet file",
+        _ when head.StartsWith("BZh"u8) && head[3..].IndexOf("1AY&SY"u8) == 1 => "compressed with bzip2 (only gzip is read)",
+        [0xFD, 0x37, 0x7A, 0x58, ..] => "compressed with xz (only gzip is read)",
+        [0x28, 0xB5, 0x2F, 0xFD, ..] => "compressed with zstd (only gzip is read)",
+        [0x89, (byte)'H', (byte)'D', (byte)'F', ..] => "an HDF5 file",
+        _ => null,
+    };
+
+    private static FileFormat DetectText(TextFile text)
+    {
+        using LineReader lines = text.OpenLines();
+        while (lines.MoveNext() && lines.Number <= LinesToInspect)
+        {
+            if (MatrixMarketHeader.Starts(lines.Line))
+                return FileFormat.MatrixMarket;
+            // A label alone could be a row of either format.
+            var words = new Words(Libsvm.WithoutComment(lines.Line));
+            ReadOnlySpan<byte> label = words.Next(), feature = words.Next();
+            if (label.IsEmpty || (feature.IsEmpty && NumberParser.TryParse(label, out _)))
+                continue;
+            return IsLibsvmRow(label, feature, words) ? FileFormat.Libsvm : FileFormat.Table;
+        }
+        return FileFormat.Table;
+    }
+
+    private static bool IsLibsvmRow(ReadOnlySpan<byte> label, ReadOnlySpan<byte> feature, Words rest)
+    {
+        if (feature.IsEmpty || label.ContainsAny("/:;"u8) || label.Count((byte)'-') > 1)
+            return false;
+        for (; !feature.IsEmpty; feature = rest.Next())
+        {
+            if (feature.Count((byte)':') != 1 || feature.ContainsAny(",;"u8))
+                return false;
+        }
+        return NumberParser.Scan(label, 0, (byte)'.', out _) > 0;
+    }
+}

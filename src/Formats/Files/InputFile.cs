@@ -1,0 +1,130 @@
+namespace HpcDc.Formats;
+
+/// <summary>A file that can be read any number of times, through gzip if it is compressed, and that words its own errors.</summary>
+internal sealed class InputFile
+{
+    private const int HeadBytes = 4096;
+
+    private readonly (long Length, DateTime Written) stamp;
+    private byte[]? stored;
+    private long? length;
+
+    /// <param name="path">The file, or only its name if <paramref name="content"/> is given.</param>
+    /// <param name="options">The caller's settings.</param>
+    /// <param name="content">The bytes of a file that is in memory.</param>
+    public InputFile(string path, ReadOptions? options, byte[]? content = null)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        (Path, Options, stored) = (path, options ?? ReadOptions.Default, content);
+        if (stored is null)
+        {
+            using FileStream file = OpenFile();
+            if (file.CanSeek)
+                stamp = StampOf(file);
+            else
+                stored = ReadToEnd(file);
+        }
+        Head = ReadHead();
+        IsCompressed = Head is [0x1F, 0x8B, ..];
+        if (IsCompressed)
+            Head = ReadHead();
+        if (Head.Length == 0)
+            throw Error("the file is empty.");
+    }
+
+    public string Path { get; }
+
+    public ReadOptions Options { get; }
+
+    public bool IsCompressed { get; }
+
+    /// <summary>The first few thousand bytes of the content.</summary>
+    public byte[] Head { get; }
+
+    /// <summary>The size of the content. For a compressed file this takes a pass, which also verifies it.</summary>
+    public long Length => length ??= Measure();
+
+    public Stream Open()
+    {
+        Stream raw = OpenRaw();
+        return IsCompressed ? new GzipInput(raw, this) : raw;
+    }
+
+    public byte[] ReadAllBytes()
+    {
+        if (Length > Limits.BufferedBytes)
+            throw TooLargeToBuffer();
+        using Stream stream = Open();
+        byte[] content = new byte[Length];
+        stream.ReadExactly(content);
+        return content;
+    }
+
+    /// <summary>Holds a file of up to that size in memory, so that later passes do not depend on it staying in place.</summary>
+    public void KeepIfSmallerThan(int bytes)
+    {
+        if (stored is not null || stamp.Length > bytes)
+            return;
+        using Stream raw = OpenRaw();
+        stored = ReadToEnd(raw);
+    }
+
+    public DataFormatException Error(string cause, Exception? inner = null) => new($"{Path}: {cause}", inner);
+
+    public DataFormatException Error(int line, string cause) => new($"{Path}, line {line}: {cause}");
+
+    public DataFormatException Changed() => Error("the file changed while it was being read.");
+
+    public void Notice(string message) => Options.Notice?.Invoke($"{Path}: {message}");
+
+    private static (long, DateTime) StampOf(FileStream file) => (file.Length, File.GetLastWriteTimeUtc(file.SafeFileHandle));
+
+    // Sharing for writing lets us read a file that is open in a spreadsheet on Windows.
+    private FileStream OpenFile() => new(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+
+    private Stream OpenRaw()
+    {
+        if (stored is not null)
+            return new MemoryStream(stored, writable: false);
+        FileStream file = OpenFile();
+        if (StampOf(file) == stamp)
+            return file;
+        file.Dispose();
+        throw Changed();
+    }
+
+    private byte[] ReadHead()
+    {
+        using Stream stream = Open();
+        Span<byte> head = new byte[HeadBytes];
+        return head[..stream.ReadAtLeast(head, head.Length, throwOnEndOfStream: false)].ToArray();
+    }
+
+    private long Measure()
+    {
+        if (!IsCompressed)
+            return stored?.Length ?? stamp.Length;
+        using Stream stream = Open();
+        byte[] block = new byte[1 << 16];
+        long total = 0;
+        while (stream.Read(block) is > 0 and int read)
+            total += read;
+        return total;
+    }
+
+    private byte[] ReadToEnd(Stream stream)
+    {
+        using var content = new MemoryStream();
+        byte[] block = new byte[1 << 16];
+        while (stream.Read(block) is > 0 and int read)
+        {
+            if (content.Length + read > Limits.BufferedBytes)
+                throw TooLargeToBuffer();
+            content.Write(block, 0, read);
+        }
+        return content.ToArray();
+    }
+
+    private DataFormatException TooLargeToBuffer() =>
+        Error($"a pipe, workbook or image is read whole, and this one is over the limit of {Limits.BufferedBytes} bytes.");
+}

@@ -1,0 +1,55 @@
+namespace HpcDc.Formats;
+
+/// <summary>Reads and writes matrices. A file's format follows its extension or, failing that, its content; any may be gzipped.</summary>
+public static class MatrixFile
+{
+    /// <summary>The format in which a file would be read.</summary>
+    /// <exception cref="DataFormatException">The extension says nothing, and the content is empty or of no known format.</exception>
+    public static FileFormat Detect(string path)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(path);
+        return FileNames.Format(path) ?? FormatDetector.Detect(new InputFile(path, null));
+    }
+
+    /// <summary>Reads a dense matrix in the file's own layout, or a sparse one. A vector is one column; LIBSVM labels are left out.</summary>
+    /// <exception cref="DataFormatException">The content is not a matrix of numbers, or is ambiguous.</exception>
+    public static Matrix Read(string path, ReadOptions? options = null) => Read(new InputFile(path, options));
+
+    /// <summary>Whether the name ends in .npy, .csv, .tsv, .txt or .mtx, which .gz may follow.</summary>
+    public static bool CanWrite(string fileName)
+    {
+        ArgumentNullException.ThrowIfNull(fileName);
+        return FileNames.Extension(fileName) is ".npy" or ".csv" or ".tsv" or ".txt" or ".mtx";
+    }
+
+    /// <summary>Writes a matrix so that it reads back bit for bit. A single column becomes a .npy array of one axis.</summary>
+    /// <param name="stream">The destination, which is left open.</param>
+    /// <param name="fileName">The name whose extension chooses the format.</param>
+    /// <param name="matrix">The values.</param>
+    /// <param name="columnNames">A header, for the formats that have one.</param>
+    public static void Write(Stream stream, string fileName, DenseMatrix matrix, IReadOnlyList<string>? columnNames = null)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        if (!CanWrite(fileName))
+            throw FileNames.CannotWrite(fileName, ".npy, .csv, .tsv, .txt or .mtx");
+        if (columnNames is not null && columnNames.Count != matrix.Columns)
+            Check.Fail(nameof(columnNames), $"There are {columnNames.Count} names for {matrix.Columns} columns.");
+        FileNames.Write(stream, fileName, FileNames.Extension(fileName) switch
+        {
+            ".npy" => output => NpyFile.Write(output, matrix),
+            ".mtx" => output => MatrixMarket.Write(output, matrix),
+            ".csv" => output => TableWriter.Write(output, matrix, columnNames, ','),
+            ".tsv" => output => TableWriter.Write(output, matrix, columnNames, '\t'),
+            _ => output => TableWriter.Write(output, matrix, columnNames, ' '),
+        });
+    }
+
+    internal static Matrix Read(InputFile file) => FormatDetector.Detect(file) switch
+    {
+        FileFormat.Npy => NpyFile.ReadMatrix(file),
+        FileFormat.Table => TableLoader.ReadMatrix(file),
+        FileFormat.Libsvm => Libsvm.Read(file).Features,
+        FileFormat.MatrixMarket => MatrixMarket.Read(file),
+        _ => throw file.Error("this is an image, where a matrix is needed."),
+    };
+}

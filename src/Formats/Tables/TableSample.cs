@@ -1,0 +1,129 @@
+namespace HpcDc.Formats;
+
+/// <summary>A table's first records as one separator divides them, and the choice of the separator that fits best.</summary>
+internal sealed class TableSample
+{
+    private const int MostRecords = 100, FewestRecords = 4, EnoughBytes = 1 << 16;
+
+    private TableSample(TextFile text, Separator separator)
+    {
+        Separator = separator;
+        using LineReader lines = text.OpenLines();
+        long bytes = 0;
+        while (Records.Count < (bytes < EnoughBytes ? MostRecords : FewestRecords) && separator.ReadRecord(lines))
+        {
+            bool isComment = CellValue.IsComment(lines.Line);
+            if ((isComment && Records.Count > 0) || CellValue.Trim(lines.Line).IsEmpty)
+                continue;
+            var record = new SampleRecord(isComment ? lines.Line.TrimStart("#%/` "u8) : lines.Line, lines.Number, separator, text.File);
+            if (isComment)
+                LastLeadingComment = record;
+            else if (record.Filled > 0)
+                Records.Add(record);
+            bytes += isComment ? 0 : lines.Line.Length;
+        }
+        Width = UsualWidth();
+        Regular = Records.FindAll(record => record.Width == Width);
+        Body = Regular.GetRange(Regular.Count / 2, Regular.Count - Regular.Count / 2);
+        foreach (SampleRecord record in Body)
+            (NumbersPerRow, HasText) = (Math.Max(NumbersPerRow, record.Numbers), HasText || record.Texts > 0);
+    }
+
+    public Separator Separator { get; }
+
+    /// <summary>The records that are neither blank nor comments.</summary>
+    public List<SampleRecord> Records { get; } = [];
+
+    /// <summary>The comment just above the first record, where NumPy puts the column names.</summary>
+    public SampleRecord? LastLeadingComment { get; }
+
+    /// <summary>The number of cells that most records have.</summary>
+    public int Width { get; }
+
+    /// <summary>The records of that width.</summary>
+    public List<SampleRecord> Regular { get; }
+
+    /// <summary>The later half of those, which is taken to be data.</summary>
+    public List<SampleRecord> Body { get; }
+
+    private int NumbersPerRow { get; }
+
+    private bool HasText { get; }
+
+    public static TableSample Take(TextFile text)
+    {
+        if (text.Options.Delimiter is { } given)
+        {
+            return given is '\t' or (>= ' ' and <= '~' and not ('"' or '.' or '-' or '+')) && !char.IsAsciiLetterOrDigit(given)
+                ? given == ' ' ? BySpaces(text) : new(text, new(given))
+                : throw text.File.Error($"{TextFile.Quote(given.ToString())} cannot be a --delimiter; use a tab or ASCII punctuation.");
+        }
+
+        var whole = new TableSample(text, Separator.None);
+        if (whole.Records is [{ Bytes: [(byte)'s', (byte)'e', (byte)'p', (byte)'=', byte declared] }, ..] && ",;\t|"u8.Contains(declared))
+            return new(text, new((char)declared));
+
+        // In order of preference, since a comma may be a decimal separator and the others may not.
+        TableSample? best = null;
+        foreach (char delimiter in "\t;|,")
+        {
+            if (whole.Contains(delimiter) && new TableSample(text, new(delimiter)) is { Width: > 1 } sample && sample.Beats(best))
+                best = sample;
+        }
+        if (best is null or { HasText: true } && (whole.Contains(' ') || whole.Contains('\t')))
+        {
+            TableSample spaced = BySpaces(text);
+            if (spaced is { Width: > 1, NumbersPerRow: > 0 } && (best is null || !spaced.HasText))
+                return spaced;
+        }
+        return best is null || best.IsOneColumnWithDecimalCommas(text, whole) ? whole : best;
+    }
+
+    private static TableSample BySpaces(TextFile text)
+    {
+        TableSample single = new(text, new(' ')), aligned = new(text, new(' ', keepsSingleSpaces: true));
+        bool keepsNumbersApart = aligned.Width > 1 && aligned.NumbersPerRow > 0 && (single.HasText || !aligned.HasText);
+        bool explainsMore = aligned.Regular.Count > single.Regular.Count || (aligned.Width < single.Width && !single.Beats(aligned));
+        return keepsNumbersApart && explainsMore ? aligned : single;
+    }
+
+    private bool Contains(char mark) => Records.Exists(record => record.Bytes.AsSpan().Contains((byte)mark));
+
+    private bool Beats(TableSample? other) =>
+        other is null || Regular.Count > other.Regular.Count || (Regular.Count == other.Regular.Count && NumbersPerRow > other.NumbersPerRow);
+
+    /// <summary>Later records count for more, since titles come first.</summary>
+    private int UsualWidth()
+    {
+        (int usual, int mostWeight) = (1, 0);
+        foreach (SampleRecord candidate in Records)
+        {
+            if (candidate.Width == usual && mostWeight > 0)
+                continue;
+            int weight = 0;
+            for (int i = 0; i < Records.Count; i++)
+                weight += Records[i].Width == candidate.Width ? i + 1 : 0;
+            if (weight > mostWeight || (weight == mostWeight && candidate.Width > usual))
+                (usual, mostWeight) = (candidate.Width, weight);
+        }
+        return usual;
+    }
+
+    /// <summary>A line such as 12,5 is two whole numbers or one fraction.</summary>
+    private bool IsOneColumnWithDecimalCommas(TextFile text, TableSample whole)
+    {
+        int first = whole.Records.FindIndex(record => record.Numbers > 0);
+        if (Separator.Delimiter != ',' || Width != 2 || first < 0 || text.Options.DecimalSeparator == '.')
+            return false;
+        if (whole.Records.FindLastIndex(record => record.Texts > 0) > first || Body.Exists(record => record.Bytes.AsSpan().Contains((byte)'.')))
+            return false;
+        if (text.Options.DecimalSeparator == ',')
+            return true;
+        if (first > 0 || LastLeadingComment is { Width: 2 })
+            return Regular[0].Texts == 0 && LastLeadingComment is not { Width: 2 };
+        if (Regular.Exists(record => record[1] is [(byte)'0', _, ..] || record[0].SequenceEqual("-0"u8)))
+            return true;
+        text.File.Notice($"lines such as {text.Quote(Body[0].Bytes)} were read as two columns; give --decimal , if they are one.");
+        return false;
+    }
+}
