@@ -1,0 +1,107 @@
+using System.Runtime.InteropServices;
+
+namespace HpcDc.Formats;
+
+/// <summary>Pictures that are stored as arrays of numbers: height x width, or height x width x channels.</summary>
+internal static class ArrayImage
+{
+    public static Image ReadNpy(InputFile file)
+    {
+        using Stream stream = file.Open();
+        var header = new NpyHeader(stream, file);
+        (int height, int width, int samples) = header.Shape switch
+        {
+            [int rows, int columns] => (rows, columns, 1),
+            [int rows, int columns, <= 4 and int channels] => (rows, columns, channels),
+            _ => throw file.Error($"an image is height x width, or height x width x 1 to 4 channels, but this array is {header.ShapeText}."),
+        };
+
+        // Fortran order holds each plane whole and transposed, which is orientation 5.
+        bool byPlanes = header.IsFortranOrder;
+        Canvas canvas = byPlanes ? new(file, height, width, samples, orientation: 5) : new(file, width, height, samples);
+        double[] line = new double[byPlanes ? height : width * samples];
+        for (int k = 0; k < header.Count / line.Length; k++)
+        {
+            NpyFile.ReadValues(stream, header, line);
+            if (byPlanes)
+                canvas.Put(k / width, 0, k % width, line, stride: 1, white: 1);
+            else
+                canvas.PutPixels(0, k, line, samples, white: 1);
+        }
+        return Finish(file, canvas, header.Kind, header.ItemSize);
+    }
+
+    public static Image ReadMatrix(InputFile file)
+    {
+        Matrix matrix = MatrixFile.Read(file);
+        var canvas = new Canvas(file, matrix.Columns, matrix.Rows, samples: 1);
+        for (int y = 0; y < matrix.Rows; y++)
+        {
+            for (int x = 0; x < matrix.Columns; x++)
+                canvas.Planes[0][y * matrix.Columns + x] = matrix[y, x];
+        }
+        return canvas.ToImage(64);
+    }
+
+    /// <summary>Scales whole numbers to [0, 1] and refuses infinity. The type is given as in <see cref="NpyHeader.Kind"/>.</summary>
+    public static Image Finish(InputFile file, Canvas canvas, char kind, int size)
+    {
+        if (kind == 'f')
+        {
+            Image image = canvas.ToImage(size == sizeof(double) ? 64 : 32);
+            foreach (double[] plane in image.Samples)
+            {
+                if (Array.FindIndex(plane, double.IsInfinity) is >= 0 and int place)
+                    throw file.Error($"the pixel in row {place / image.Width + 1}, column {place % image.Width + 1} is infinite.");
+            }
+            return image;
+        }
+
+        double white = (kind, size) switch
+        {
+            ('b', _) => 1,
+            ('u', 1) => byte.MaxValue,
+            ('u', 2) => ushort.MaxValue,
+            _ => GuessWhite(file, canvas),
+        };
+        foreach (double[] plane in canvas.Planes)
+        {
+            for (int i = 0; i < plane.Length; i++)
+                plane[i] /= white;
+        }
+        return canvas.ToImage(white <= byte.MaxValue ? 8 : white <= ushort.MaxValue ? 16 : 32);
+    }
+
+    public static void Write(Stream stream, Image image)
+    {
+        double[][] samples = image.Samples;
+        NpyHeader.Write(stream, fortranOrder: false, samples.Length == 1 ? [image.Height, image.Width] : [image.Height, image.Width, samples.Length]);
+        double[] row = new double[image.Width * samples.Length];
+        for (int y = 0; y < image.Height; y++)
+        {
+            Interleave(samples, y, row);
+            stream.Write(MemoryMarshal.AsBytes(row.AsSpan()));
+        }
+    }
+
+    /// <summary>Gathers row <paramref name="y"/> of each plane into pixels.</summary>
+    public static void Interleave(double[][] samples, int y, Span<double> row)
+    {
+        int width = row.Length / samples.Length;
+        for (int sample = 0; sample < samples.Length; sample++)
+        {
+            for (int x = 0; x < width; x++)
+                row[x * samples.Length + sample] = samples[sample][y * width + x];
+        }
+    }
+
+    /// <summary>Wide and signed types seldom use their range: NumPy's default int64 usually holds 0 to 255.</summary>
+    private static double GuessWhite(InputFile file, Canvas canvas)
+    {
+        double largest = canvas.Planes.Max(plane => Math.Max(plane.Max(), -plane.Min()));
+        double white = largest <= 1 ? 1 : largest <= byte.MaxValue ? byte.MaxValue : Math.Max(largest, ushort.MaxValue);
+        if (white > 1)
+            file.Notice(FormattableString.Invariant($"the whole numbers were divided by {white}; save floats to choose another scale."));
+        return white;
+    }
+}

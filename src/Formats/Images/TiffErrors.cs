@@ -1,0 +1,37 @@
+using System.Globalization;
+using BitMiracle.LibTiff.Classic;
+
+namespace HpcDc.Formats;
+
+/// <summary>LibTiff prints its errors to the console and carries on. This makes them exceptions, for our own streams only.</summary>
+internal sealed class TiffErrors : TiffErrorHandler
+{
+    private const string OurName = "HpcDc";
+
+    private static readonly TiffErrors Installed = new();
+
+    private readonly TiffErrorHandler? earlier;
+
+    private TiffErrors() => earlier = Tiff.SetErrorHandler(this);
+
+    public static Tiff Open(Stream stream, string mode)
+    {
+        GC.KeepAlive(Installed);
+        return Tiff.ClientOpen(OurName, mode, stream, new TiffStream()) ?? throw new InvalidDataException("Its directory cannot be read.");
+    }
+
+    public override void ErrorHandler(Tiff tif, string method, string format, params object[] args)
+    {
+        if (IsOurs(tif, method))
+            throw new InvalidDataException(string.Format(CultureInfo.InvariantCulture, format, args).Replace(OurName + ": ", "", StringComparison.Ordinal));
+        earlier?.ErrorHandler(tif, method, format, args);
+    }
+
+    public override void WarningHandler(Tiff tif, string method, string format, params object[] args)
+    {
+        if (!IsOurs(tif, method))
+            earlier?.WarningHandler(tif, method, format, args);
+    }
+
+    private static bool IsOurs(Tiff? tiff, string method) => (tiff?.FileName() ?? method) == OurName;
+}
