@@ -1,0 +1,105 @@
+namespace HpcDc.Models;
+
+/// <summary>
+/// Thresholds the singular values of a matrix that changes little from call to call. Each call takes one step of subspace
+/// iteration from the last call's vectors, with a few more of them than pass the threshold.
+/// </summary>
+/// <remarks>There is room for full rank, so that growing allocates nothing. Columns that are never used take no physical memory.</remarks>
+internal sealed class PartialSvd
+{
+    private const int FirstWidth = 8;
+
+    private readonly MatrixMultiplier multiplier;
+    private readonly Qr qr;
+    private readonly ThinSvd svd;
+    private readonly int longSide, shortSide;
+    private readonly AlignedBuffer range, left, projection, right, rotation, values, earlierValues;
+    private int width;
+    private ulong randomState;
+
+    public PartialSvd(int rows, int columns, Backend backend, WorkerTeam team)
+    {
+        (longSide, shortSide) = (Math.Max(rows, columns), Math.Min(rows, columns));
+        (multiplier, qr, svd) = (backend.CreateMultiplier(team), backend.CreateQr(longSide, shortSide), backend.CreateSvd(shortSide, shortSide));
+        (range, left) = (Room(longSide), Room(longSide));
+        (projection, right, rotation) = (Room(shortSide), Room(shortSide), Room(shortSide));
+        (values, earlierValues) = (AlignedBuffer.Zeroed(shortSide + 1), AlignedBuffer.Zeroed(shortSide + 1));
+
+        AlignedBuffer Room(int length) => AlignedBuffer.Uninitialized((long)AlignedBuffer.RoundUp(length) * shortSide);
+    }
+
+    /// <summary>How many singular values passed the threshold.</summary>
+    public int Rank { get; private set; }
+
+    /// <summary>The singular values that passed, after thresholding, from the largest down.</summary>
+    public ReadOnlySpan<double> Values => values.Slice(0, Rank);
+
+    /// <summary>The largest singular value that did not pass. It is an estimate from below.</summary>
+    public double LargestDropped { get; private set; }
+
+    /// <summary>How much <see cref="LargestDropped"/> rose in the last step of the iteration.</summary>
+    public double DroppedRise { get; private set; }
+
+    /// <summary>Forgets the subspace.</summary>
+    public void Reset()
+    {
+        (width, Rank, randomState) = (0, 0, 0);
+        values.Span.Clear();
+        Resize(FirstWidth);
+    }
+
+    /// <summary>Replaces <paramref name="z"/> by its thresholded form.</summary>
+    /// <param name="z">A finite matrix.</param>
+    /// <param name="shrinkage">What becomes of each singular value.</param>
+    /// <param name="steps">How many steps of subspace iteration to take once the subspace is wide enough.</param>
+    public void Threshold(MatrixSpan z, CappedShrinkage shrinkage, int steps)
+    {
+        MatrixSpan tall = z.Rows == longSide ? z : z.Transposed;
+        while (steps > 0)
+        {
+            Iterate(tall, shrinkage.DeadZone);
+            if (Rank == width && width < shortSide)
+                Resize(2 * width);
+            else
+                steps--;
+        }
+
+        MatrixSpan weights = Columns(rotation, width, width).Block(0, 0, Rank, width).Transposed, scaled = Columns(left, longSide, Rank);
+        multiplier.Gemm(1, Columns(range, longSide, width), weights, 0, scaled);
+        for (int j = 0; j < Rank; j++)
+            Vectors.Scale(values[j] = shrinkage.Apply(values[j]), scaled.Line(j), scaled.Line(j));
+        multiplier.Gemm(1, scaled, Columns(right, shortSide, Rank).Transposed, 0, tall);
+        Resize(AlignedBuffer.RoundUp(Rank + Math.Max(4, Rank / 4)));
+    }
+
+    private static MatrixSpan Columns(AlignedBuffer buffer, int length, int count) =>
+        new(buffer, length, count, MatrixLayout.ColumnMajor, AlignedBuffer.RoundUp(length));
+
+    // With Q an orthonormal basis of Z·V, the SVD of the small ZᵀQ gives the next V.
+    private void Iterate(ReadOnlyMatrixSpan z, double threshold)
+    {
+        MatrixSpan q = Columns(range, longSide, width), v = Columns(right, shortSide, width), small = Columns(projection, shortSide, width);
+        multiplier.Gemm(1, z, v, 0, q);
+        qr.Orthonormalize(q);
+        multiplier.Gemm(1, z.Transposed, q, 0, small);
+        values.Span.CopyTo(earlierValues);
+        values.Span.Clear();
+        svd.Decompose(small, v, values.Slice(0, width), Columns(rotation, width, width));
+
+        for (Rank = 0; values[Rank] > threshold;)
+            Rank++;
+        (LargestDropped, DroppedRise) = (values[Rank], width == shortSide ? 0 : values[Rank] - earlierValues[Rank]);
+    }
+
+    // New directions are pseudo-random, and the same in every solve. The generator is Knuth's for MMIX.
+    private void Resize(int wanted)
+    {
+        wanted = Math.Min(wanted, shortSide);
+        for (; width < wanted; width++)
+        {
+            foreach (ref double entry in Columns(right, shortSide, wanted).Line(width))
+                entry = (long)(randomState = 6364136223846793005 * randomState + 1442695040888963407) / (double)long.MaxValue;
+        }
+        width = wanted;
+    }
+}

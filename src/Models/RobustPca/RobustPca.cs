@@ -1,0 +1,105 @@
+namespace HpcDc.Models;
+
+/// <summary>Splits a matrix B, some of whose entries may be missing, into a low-rank part X, sparse outliers Y and dense noise.</summary>
+/// <remarks>
+/// <para>
+/// It minimises Σ min(σᵢ(X), κ₁) + τ·Σ min(|Yᵢⱼ|, κ₂) + ‖P(X + Y − B)‖²/(2λ), where P keeps the observed entries and the
+/// norm is Frobenius's. With infinite caps that is convex. Otherwise the answer is a critical point, not a certified global minimum.
+/// </para>
+/// <para>The data is copied. Any number of threads may solve at once.</para>
+/// <para>Reference: He and Zhang, "A unified Bregman alternating minimization algorithm for generalized DC programming", section 5.2.</para>
+/// </remarks>
+public sealed class RobustPca : IDisposable
+{
+    private readonly ObservedMatrix data;
+    private readonly WorkspacePool<Workspace> pool;
+
+    /// <param name="data">B, in which NaN marks a missing entry.</param>
+    /// <param name="mask">Of the same shape, and nonzero where an entry is observed. By default all are.</param>
+    /// <param name="options">By default every parameter is taken from the data.</param>
+    /// <exception cref="ArgumentException">
+    /// The data is a single row or column, an observed entry is infinite, none is observed, or the mask has another shape.
+    /// </exception>
+    public RobustPca(DenseMatrix data, DenseMatrix? mask = null, RobustPcaOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(data);
+        options ??= new();
+        ObservedMatrix observed = this.data = new(data, mask);
+        RpcaParameters? paper = options.Solver == RobustPcaSolver.Ubama ? PaperParameters(observed, options) : null;
+        pool = new(this, options.Threads, team => new(
+            paper is RpcaParameters given ? new UbamaRpca(observed, given, options, team) : new ContinuationRpca(observed, options, team),
+            AlignedBuffer.Uninitialized(observed.SampleSize)));
+    }
+
+    /// <summary>The algorithm that runs: "continuation" or "ubama".</summary>
+    public string SolverName => pool.First.Solver.Name;
+
+    /// <summary>The number of entries that are not missing.</summary>
+    public int ObservedCount => data.Count;
+
+    /// <summary>Finds both parts, each with the shape and the layout of the data. It allocates nothing.</summary>
+    /// <param name="lowRank">X: the start on entry, usually zero, and the answer on return. It fills in the missing entries.</param>
+    /// <param name="sparse">Y, likewise. The default solver derives its start from X.</param>
+    /// <param name="summary">The rank, the share of outliers, and the parameters that were used.</param>
+    /// <param name="options">By default a tolerance of 1e-3 and 2000 iterations.</param>
+    /// <param name="cancellationToken">Ends the solve after the running iteration.</param>
+    /// <exception cref="ArgumentException">A part has the wrong length or is not finite, or the two overlap.</exception>
+    public SolveResult Solve(
+        Span<double> lowRank, Span<double> sparse, out RobustPcaSummary summary,
+        SolveOptions options = default, CancellationToken cancellationToken = default)
+    {
+        Check.Length(lowRank, data.Size);
+        Check.Length(sparse, data.Size);
+        Check.Apart(sparse, lowRank);
+        Check.Finite(lowRank);
+        Check.Finite(sparse);
+        using WorkspacePool<Workspace>.Lease lease = pool.Rent();
+        return Solve(lease.Workspace, lowRank, sparse, out summary, options, cancellationToken);
+    }
+
+    /// <summary>Makes workspaces for that many concurrent solves and runs a few steps in each, so that no later solve is slow or allocates.</summary>
+    public void WarmUp(int concurrency = 1) => pool.WarmUp(concurrency, workspace =>
+        Solve(workspace, new double[data.Size], new double[data.Size], out _, new() { MaxIterations = 3 }, default));
+
+    /// <summary>Ends the worker threads and refuses further solves.</summary>
+    public void Dispose() => pool.Dispose();
+
+    private static SolveOptions WithDefaults(SolveOptions options) =>
+        options with { Tolerance = options.Tolerance ?? 1e-3, MaxIterations = options.MaxIterations ?? 2000 };
+
+    // The paper's method has no continuation, so small caps would freeze its first mistakes. What the caller leaves open
+    // comes from a run of the default solver, with caps just under the size of what that run found.
+    private static RpcaParameters PaperParameters(ObservedMatrix data, RobustPcaOptions options)
+    {
+        if (options is { Lambda: double lambda, Tau: double tau, LowRankCap: double lowRankCap, SparseCap: double sparseCap })
+            return new(lambda, tau, lowRankCap, sparseCap);
+        using var pilot = new ContinuationRpca(data, options, WorkerTeam.Solo);
+        pilot.Solve(new double[data.Size], WithDefaults(default));
+        RpcaParameters found = pilot.Parameters;
+        return found with
+        {
+            LowRankCap = options.LowRankCap ?? (pilot.SingularValues is [.., double least] ? Math.Max(least / 2, found.Lambda) : double.PositiveInfinity),
+            SparseCap = options.SparseCap ?? Math.Max(data.Typical / 2, found.SparseCap),
+        };
+    }
+
+    private SolveResult Solve(
+        Workspace workspace, Span<double> lowRank, Span<double> sparse, out RobustPcaSummary summary, SolveOptions options, CancellationToken token)
+    {
+        IRpcaWorkspace solver = workspace.Solver;
+        SolveResult result = solver.Solve(lowRank, sparse, WithDefaults(options), token);
+        summary = new()
+        {
+            Rank = solver.SingularValues.Length,
+            OutlierShare = (double)data.CountNonzeroObserved(sparse) / data.Count,
+            NoiseLevel = data.EstimateNoise(lowRank, solver.SingularValues.Length, workspace.Scratch),
+            Lambda = solver.Parameters.Lambda,
+            Tau = solver.Parameters.Tau,
+            LowRankCap = solver.Parameters.LowRankCap,
+            SparseCap = solver.Parameters.SparseCap,
+        };
+        return result;
+    }
+
+    private sealed record Workspace(IRpcaWorkspace Solver, AlignedBuffer Scratch);
+}
