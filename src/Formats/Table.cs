@@ -1,5 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
-
 namespace HpcDc.Formats;
 
 /// <summary>Named columns of numbers, words or dates, from delimited text or an Excel sheet. Rows and columns count from 0.</summary>
@@ -41,12 +39,11 @@ public sealed class Table
     /// <exception cref="DataFormatException">The file is not a table, or is ambiguous.</exception>
     public static Table Read(string path, ReadOptions? options = null) => new(new InputFile(path, options));
 
-    /// <summary>Whether <see cref="Write"/> takes this name: any that does not stand for a format other than delimited text.</summary>
-    [SuppressMessage("Performance", "CA1822", Justification = "What can be written may come to depend on the table's source.")]
+    /// <summary>Whether <see cref="Write"/> takes this name: one for delimited text, or .xlsx if the table came from such a file.</summary>
     public bool CanWrite(string fileName)
     {
         ArgumentNullException.ThrowIfNull(fileName);
-        return FileNames.Format(fileName) is null || FileNames.Extension(fileName) is ".csv" or ".tsv";
+        return FileNames.Format(fileName) is null || FileNames.Extension(fileName) is ".csv" or ".tsv" || IsSourceWorkbook(fileName);
     }
 
     /// <summary>Finds a column regardless of case and surrounding spaces; -1 if there is none.</summary>
@@ -108,11 +105,17 @@ public sealed class Table
     }
 
     /// <summary>Reads a column of dates or times as seconds since 1970, with NaN where they are missing.</summary>
-    /// <returns>False if the column holds anything else. Plain numbers are not times, unless all are dates such as 20240131.</returns>
+    /// <returns>
+    /// False if the column holds anything else. Plain numbers are not times, unless all are like 20240131, or are a
+    /// spreadsheet's day numbers in a column whose name starts with "date".
+    /// </returns>
     public bool TryGetTimes(int column, out double[] seconds)
     {
-        bool possible = !IsNumeric(column) || TimeColumn.CouldBeCompactDate(Column(column)[0]);
-        seconds = (possible ? TimeColumn.Parse(Texts(column), names[column], content.Text.File) : null) ?? [];
+        bool isWritten = !IsNumeric(column) || TimeColumn.CouldBeCompactDate(Column(column)[0]);
+        double[]? times = isWritten
+            ? TimeColumn.Parse(Texts(column), names[column], content.Text.File)
+            : TimeColumn.FromSerialDays(Column(column), names[column]);
+        seconds = times ?? [];
         return seconds.Length > 0;
     }
 
@@ -123,7 +126,7 @@ public sealed class Table
         return content.Lines[row];
     }
 
-    /// <summary>Writes the file again, byte for byte except for the cells that are replaced. A sheet is written as CSV.</summary>
+    /// <summary>Writes the file again as it was, except for the cells that are replaced. A sheet can be written as CSV too.</summary>
     /// <param name="stream">The destination, which is left open.</param>
     /// <param name="fileName">Its name; the output is compressed if that ends in .gz.</param>
     /// <param name="replacements">For some columns, a value for each row: NaN to keep the cell.</param>
@@ -136,10 +139,18 @@ public sealed class Table
         foreach ((int column, double[] values) in replacements)
         {
             Check.Length(values, RowCount, nameof(replacements));
+            if (Array.FindIndex(values, double.IsInfinity) is >= 0 and int row)
+                Check.Fail(nameof(replacements), $"The replacement for row {row} of column {column} is infinite.");
             byColumn[Checked(column)] = values;
         }
-        FileNames.Write(stream, fileName, output => content.Text.WriteAlike(output, text => TableWriter.Rewrite(text, content, byColumn)));
+        FileNames.Write(stream, fileName, IsSourceWorkbook(fileName)
+            ? output => WorkbookWriter.Rewrite(output, content.Sheet!, content.Lines, byColumn)
+            : output => content.Text.WriteAlike(output, text => TableWriter.Rewrite(text, content, byColumn)));
     }
+
+    private bool IsSourceWorkbook(string fileName) =>
+        content.Sheet is { Source: var source } && FormatDetector.IsZip(source.Head)
+        && FileNames.Extension(fileName) == (FileNames.Extension(source.Path) == ".xlsm" ? ".xlsm" : ".xlsx");
 
     /// <summary>Class labels repeat, so the first few distinct strings are kept once.</summary>
     private static string Share(string text, HashSet<string> shared)

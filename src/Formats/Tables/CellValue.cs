@@ -58,8 +58,20 @@ internal static class CellValue
             return line is [(byte)'%', ..] || line.StartsWith("//"u8) || line.StartsWith("```"u8);
         int length = rest.IndexOfAny(" \t,;|"u8);
         ReadOnlySpan<byte> word = length < 0 ? line : line[..(length + 1)];
-        bool isError = word is [_, >= (byte)'A' and <= (byte)'Z', .., (byte)'!' or (byte)'?'] && !word.ContainsAnyInRange((byte)'a', (byte)'z');
-        return !isError && !IsMissing(word);
+        return !IsSpreadsheetError(word) && !IsMissing(word);
+    }
+
+    /// <summary>Whether text is more likely a value gone wrong, such as (12), 3.5 kW or #DIV/0!, than a name.</summary>
+    public static bool IsDamagedNumber(ReadOnlySpan<byte> cell)
+    {
+        var words = new Words(cell);
+        for (ReadOnlySpan<byte> word = words.Next(); !word.IsEmpty; word = words.Next())
+        {
+            if (NumberParser.Scan(word, 0, (byte)'.', out double value) > 0 && !double.IsInteger(value))
+                return true;
+        }
+        bool hasLetter = cell.ContainsAnyInRange((byte)'A', byte.MaxValue);
+        return IsSpreadsheetError(cell) || (!hasLetter && cell.ContainsAnyInRange((byte)'0', (byte)'9'));
     }
 
     /// <summary>Removes spaces, and control characters such as the NULs that pad fixed-width exports.</summary>
@@ -83,6 +95,10 @@ internal static class CellValue
     /// <summary>Trims a name or label and joins its accents to their letters, which macOS stores apart.</summary>
     public static string Normalize(string text) => Ascii.IsValid(text) || text.Contains('\uFFFE') ? text.Trim() : text.Trim().Normalize();
 
+    private static bool IsSpreadsheetError(ReadOnlySpan<byte> cell) =>
+        cell is [(byte)'#', >= (byte)'A' and <= (byte)'Z', .., (byte)'!' or (byte)'?']
+        && !cell.ContainsAnyInRange((byte)'a', (byte)'z');
+
     private static bool Is(ReadOnlySpan<byte> cell, ReadOnlySpan<byte> word) => Ascii.EqualsIgnoreCase(cell, word);
 
     private static double ParseWord(ReadOnlySpan<byte> cell)
@@ -93,7 +109,7 @@ internal static class CellValue
         return Is(cell, "true"u8) ? 1 : Is(cell, "false"u8) ? 0 : double.NaN;
     }
 
-    /// <summary>A number as typeset: with a true minus sign, no-break spaces around it, or its thousands in groups.</summary>
+    /// <summary>A number as typeset: with a true minus sign, no-break spaces, full-width digits, or thousands in groups.</summary>
     private static double ParseDressed(ReadOnlySpan<byte> cell, byte point)
     {
         Span<byte> buffer = stackalloc byte[LongestDressedNumber];
@@ -104,6 +120,7 @@ internal static class CellValue
             {
                 [0xE2, 0x88, 0x92, ..] => ((byte)'-', 3),
                 [0xE2, 0x80, 0x89 or 0xAF or 0x99, ..] => ((byte)' ', 3),
+                [0xEF, 0xBC, >= 0x8B and <= 0x99 and byte fullWidth, ..] => ((byte)(fullWidth - 0x60), 3),
                 [0xC2, 0xA0, ..] => ((byte)' ', 2),
                 [0xA0 or (byte)'\'', ..] => ((byte)' ', 1),
                 _ => (cell[i], 1),

@@ -8,8 +8,8 @@ internal sealed record Flaw(int Line, string Cause);
 /// <summary>Turns records into rows of numbers, and remembers each column's first cell that is not one.</summary>
 internal sealed class RowParser(TextFile text, TableLayout layout, byte? knownPoint)
 {
-    /// <summary>A byte that follows no number, to turn off a shortcut.</summary>
-    private const byte Never = (byte)'\n';
+    /// <summary>A byte that is in no UTF-8 text, to turn off a shortcut.</summary>
+    private const byte Never = 0xFF;
 
     private readonly Separator separator = layout.Separator;
     private bool pointIsKnown = knownPoint is not null;
@@ -31,6 +31,11 @@ internal sealed class RowParser(TextFile text, TableLayout layout, byte? knownPo
         int position = 0;
         for (int column = 0; column < row.Length; column++)
         {
+            if (NumberParser.ScanShort(record, position, point, delimiter, out double value) is > 0 and int next)
+            {
+                (row[column], position) = (value, next);
+                continue;
+            }
             int start = position;
             while ((uint)start < (uint)record.Length && record[start] == ' ')
                 start++;

@@ -40,6 +40,8 @@ internal sealed class SampleRecord
 
     public int Texts { get; }
 
+    public bool StartsWithDigit => this[0] is [>= (byte)'0' and <= (byte)'9', ..];
+
     public ReadOnlySpan<byte> this[int column] => column < Width ? cells[column].In(Bytes) : [];
 
     public CellKind Kind(int column) => column < Width ? kinds[column] : CellKind.Missing;

@@ -23,7 +23,8 @@ internal sealed class TableLoader
     /// <param name="asMatrix">Whether to store by rows and leave out an index, instead of storing every column whole.</param>
     public TableLoader(InputFile file, bool asMatrix)
     {
-        text = new(FormatDetector.IsWorkbook(file.Head) ? Workbook.ToCsv(file) : file);
+        Sheet = FormatDetector.IsWorkbook(file.Head) ? Workbook.Read(file) : null;
+        text = new(Sheet?.Csv ?? file);
         if (text.Options.DecimalSeparator is not (null or '.' or ','))
             throw file.Error("--decimal must be a point or a comma.");
         (this.asMatrix, Layout) = (asMatrix, HeaderFinder.Find(text));
@@ -46,6 +47,9 @@ internal sealed class TableLoader
     }
 
     public TextFile Text => text;
+
+    /// <summary>Where the text came from, if the file is a workbook.</summary>
+    public Sheet? Sheet { get; }
 
     public TableLayout Layout { get; }
 
@@ -176,6 +180,8 @@ internal sealed class TableLoader
 
         if (firstDroppedLine > 0 && firstDroppedLine < Lines[rows - 1])
             text.File.Notice($"skipped empty rows, the first on line {firstDroppedLine}.");
+        if (Layout.Width == 1 && held.Count > 0)
+            text.File.Notice($"the blank lines from line {held[0].Line} to the end are not taken as samples; write NA for those that are.");
         foreach ((int line, byte[] record) in held)
         {
             if (Layout.Separator.Count(record).Filled > 0)

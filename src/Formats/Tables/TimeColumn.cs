@@ -14,6 +14,22 @@ internal static class TimeColumn
 
     public static bool CouldBeCompactDate(double value) => value is (>= 19e6 and < 22e6) or (>= 19e10 and < 22e10) or (>= 19e12 and < 22e12);
 
+    /// <summary>Reads a spreadsheet's day numbers, which only the column's name tells from measurements; null if they are not.</summary>
+    public static double[]? FromSerialDays(ReadOnlySpan<double> days, string name)
+    {
+        const double Year1950 = 18_264, Year1970 = 25_569, Year2100 = 73_051;
+        if (!name.StartsWith("date", StringComparison.OrdinalIgnoreCase) || double.IsNaN(days[0]))
+            return null;
+        double[] seconds = new double[days.Length];
+        for (int row = 0; row < days.Length; row++)
+        {
+            if (days[row] is < Year1950 or > Year2100)
+                return null;
+            seconds[row] = Math.Round((days[row] - Year1970) * SecondsPerDay, 2);
+        }
+        return seconds;
+    }
+
     /// <summary>Seconds since 1970, in UTC where a cell gives its zone; null if some cell is not a time.</summary>
     public static double[]? Parse(string?[] cells, string name, InputFile file)
     {

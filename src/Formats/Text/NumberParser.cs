@@ -41,6 +41,33 @@ internal static class NumberParser
         return text.Length is > 0 and < MostDigits;
     }
 
+    /// <summary>A shortcut for the likes of -12.345: up to seven digits each side of the point, then the delimiter.</summary>
+    /// <returns>Where the next cell starts, or -1 if <see cref="Scan"/> is needed.</returns>
+    [MethodImpl(Simd.Inline)]
+    public static int ScanShort(ReadOnlySpan<byte> text, int start, byte point, byte delimiter, out double value)
+    {
+        value = 0;
+        if (start > text.Length - 17)
+            return -1;
+        ReadOnlySpan<byte> window = text.Slice(start, 17);
+        int negative = window[0] == '-' ? 1 : 0, i = negative, decimals = 0;
+        ulong mantissa = 0;
+        for (; (uint)i < 7 && IsDigit(window[i]); i++)
+            mantissa = 10 * mantissa + (uint)(window[i] - '0');
+        if (i == negative)
+            return -1;
+        if (window[i] == point)
+        {
+            ulong word = ReadDigits(window.Slice(i + 1, 8), out decimals);
+            if (decimals is 0 or 8)
+                return -1;
+            mantissa = mantissa * SmallPowers[decimals] + MergeDigits(word, decimals);
+            i += 1 + decimals;
+        }
+        value = WithSign((long)mantissa / (double)SmallPowers[decimals], negative);
+        return window[i] == delimiter ? start + i + 1 : -1;
+    }
+
     /// <summary>Reads the number at <paramref name="start"/> and returns where it ends, or -1 if there is none.</summary>
     [MethodImpl(Simd.Hot)]
     public static int Scan(ReadOnlySpan<byte> text, int start, byte point, out double value)
@@ -72,29 +99,45 @@ internal static class NumberParser
         double magnitude = fits ? Scale(mantissa, exponent) : -1;
         if (magnitude < 0)
             magnitude = ParseSlowly(text[first..i], point);
-        value = BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(magnitude) | (long)negative << 63);
+        value = WithSign(magnitude, negative);
         return i;
     }
 
     [MethodImpl(Simd.Inline)]
     public static bool IsDigit(byte b) => (uint)(b - '0') <= 9;
 
-    /// <summary>Takes up to eight digits at a time, as the bytes of one word.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static double WithSign(double magnitude, int negative) =>
+        BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(magnitude) | (long)negative << 63);
+
+    /// <summary>Eight characters as one word whose bytes are digit values, and how many of them are digits from the start.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static ulong ReadDigits(ReadOnlySpan<byte> eight, out int count)
+    {
+        ulong word = BinaryPrimitives.ReadUInt64LittleEndian(eight) ^ 0x3030_3030_3030_3030;
+        count = BitOperations.TrailingZeroCount((word | (word + 0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080) >> 3;
+        return word;
+    }
+
+    /// <summary>Drops what follows the digits, then merges neighbours into pairs, fours and one eight.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static uint MergeDigits(ulong word, int count)
+    {
+        word <<= 64 - 8 * count;
+        word = (10 * word + (word >> 8)) & 0x00FF_00FF_00FF_00FF;
+        word = (100 * word + (word >> 16)) & 0x0000_FFFF_0000_FFFF;
+        return (uint)(10_000 * word + (word >> 32));
+    }
+
     [MethodImpl(Simd.Inline)]
     private static int AppendDigits(ReadOnlySpan<byte> text, int i, ref ulong mantissa)
     {
         while (i <= text.Length - 8)
         {
-            ulong word = BinaryPrimitives.ReadUInt64LittleEndian(text.Slice(i, 8)) ^ 0x3030_3030_3030_3030;
-            int count = BitOperations.TrailingZeroCount((word | (word + 0x7676_7676_7676_7676)) & 0x8080_8080_8080_8080) >> 3;
+            ulong word = ReadDigits(text.Slice(i, 8), out int count);
             if (count == 0)
                 return i;
-
-            // Drop what follows the digits, then merge neighbours into pairs, fours and one eight.
-            word <<= 64 - 8 * count;
-            word = (10 * word + (word >> 8)) & 0x00FF_00FF_00FF_00FF;
-            word = (100 * word + (word >> 16)) & 0x0000_FFFF_0000_FFFF;
-            mantissa = mantissa * SmallPowers[count] + (uint)(10_000 * word + (word >> 32));
+            mantissa = mantissa * SmallPowers[count] + MergeDigits(word, count);
             if (count < 8)
                 return i + count;
             i += 8;

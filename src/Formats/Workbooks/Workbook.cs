@@ -5,13 +5,19 @@ using ExcelDataReader;
 
 namespace HpcDc.Formats;
 
+/// <summary>One sheet of a workbook.</summary>
+/// <param name="Source">The workbook.</param>
+/// <param name="Name">The sheet's name.</param>
+/// <param name="FirstColumn">The number of empty columns to the left of the table.</param>
+/// <param name="Csv">Its cells as text, with a line for each row.</param>
+internal sealed record Sheet(InputFile Source, string Name, int FirstColumn, InputFile Csv);
+
 /// <summary>Turns an Excel sheet into CSV with a line for each row, so that titles, headers and gaps are found as in text.</summary>
 internal static class Workbook
 {
-    public static InputFile ToCsv(InputFile file)
+    public static Sheet Read(InputFile file)
     {
         using var source = new MemoryStream(file.ReadAllBytes());
-        byte[] csv;
         try
         {
             if (FormatDetector.IsZip(file.Head))
@@ -20,13 +26,12 @@ internal static class Workbook
             Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
             using IExcelDataReader reader = ExcelReaderFactory.CreateReader(source);
             MoveToSheet(reader, file);
-            csv = Convert(reader, file);
+            return Convert(reader, file);
         }
         catch (Exception error) when (error is not (DataFormatException or OutOfMemoryException))
         {
             throw file.Error($"the workbook is damaged or protected by a password ({error.Message})", error);
         }
-        return new(file.Path, file.Options with { Delimiter = ',', Encoding = null }, csv);
     }
 
     private static void CheckArchive(MemoryStream source, InputFile file)
@@ -45,16 +50,20 @@ internal static class Workbook
     {
         List<string> names = [];
         List<int> withData = [];
+        int? firstWithNumbers = null;
         do
         {
             if (reader.FieldCount > 0 && reader.RowCount > 0 && reader.VisibleState is null or "visible")
+            {
                 withData.Add(names.Count);
+                firstWithNumbers ??= HasNumbers(reader) ? names.Count : null;
+            }
             names.Add(reader.Name ?? "");
         }
         while (reader.NextResult());
 
         string all = string.Join(", ", names.Select(TextFile.Quote));
-        int chosen = withData.FirstOrDefault();
+        int chosen = firstWithNumbers ?? withData.FirstOrDefault();
         if (file.Options.Sheet is { } wanted)
         {
             chosen = names.FindIndex(name => name.Trim().Equals(wanted.Trim(), StringComparison.OrdinalIgnoreCase));
@@ -72,7 +81,16 @@ internal static class Workbook
             reader.NextResult();
     }
 
-    private static byte[] Convert(IExcelDataReader reader, InputFile file)
+    /// <summary>Tells a sheet of data from a cover page.</summary>
+    private static bool HasNumbers(IExcelDataReader reader)
+    {
+        int numbers = 0;
+        for (int row = 0; row < 100 && reader.Read(); row++)
+            numbers += Enumerable.Range(0, reader.FieldCount).Count(column => reader.GetValue(column) is double);
+        return numbers > 1;
+    }
+
+    private static Sheet Convert(IExcelDataReader reader, InputFile file)
     {
         using var csv = new MemoryStream();
         int firstUsed = int.MaxValue, lastUsed = -1;
@@ -96,19 +114,21 @@ internal static class Workbook
         {
             for (int column = firstUsed; column <= lastUsed; column++)
             {
-                csv.Write(Encoding.UTF8.GetBytes(Format(row[column])));
+                csv.Write(Encoding.UTF8.GetBytes(Format(row[column], file.Options.DecimalSeparator)));
                 csv.WriteByte((byte)(column < lastUsed ? ',' : '\n'));
             }
             if (csv.Length > Limits.BufferedBytes)
                 throw file.Error($"the sheet's text is over the limit of {Limits.BufferedBytes} bytes.");
         }
-        return csv.ToArray();
+        ReadOptions options = file.Options with { Delimiter = ',', Encoding = null };
+        return new(file, reader.Name ?? "", firstUsed, new(file.Path, options, csv.ToArray()));
     }
 
-    private static string Format(object? value) => value switch
+    private static string Format(object? value, char? point) => value switch
     {
         null => "",
         string text => TableWriter.QuoteIfNeeded(text.ReplaceLineEndings(" "), ','),
+        double number when point == ',' => $"\"{number.ToString(CultureInfo.InvariantCulture).Replace('.', ',')}\"",
         bool truth => truth ? "TRUE" : "FALSE",
         DateTime time => time.ToString(PatternFor(time), CultureInfo.InvariantCulture),
         _ => System.Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",

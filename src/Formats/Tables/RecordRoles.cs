@@ -1,0 +1,156 @@
+namespace HpcDc.Formats;
+
+/// <summary>What one of a table's first records could be. Titles, names and units are words above columns that hold numbers.</summary>
+internal sealed class RecordRoles
+{
+    private readonly TextFile text;
+    private readonly TableSample sample;
+    private readonly List<SampleRecord> records;
+    private readonly bool[] numeric;
+    private readonly int numericColumns;
+
+    /// <summary>Whether every row starts with a number, a date or the like.</summary>
+    private readonly bool rowsStartWithDigits;
+
+    public RecordRoles(TextFile text, TableSample sample)
+    {
+        (this.text, this.sample, records, numeric) = (text, sample, sample.Records, new bool[sample.Width]);
+        for (int column = 0; column < numeric.Length; column++)
+        {
+            int numbers = 0, texts = 0;
+            foreach (SampleRecord record in sample.Body)
+            {
+                numbers += record.Kind(column) == CellKind.Number ? 1 : 0;
+                texts += record.Kind(column) == CellKind.Text ? 1 : 0;
+            }
+            numeric[column] = numbers > 0 && numbers >= texts;
+            numericColumns += numeric[column] ? 1 : 0;
+        }
+        foreach (SampleRecord record in sample.Regular)
+            UsedWidth = Math.Max(UsedWidth, record.UsedWidth);
+        rowsStartWithDigits = sample.Body.TrueForAll(row => row.HasDigit(0));
+    }
+
+    /// <summary>The number of columns, without those at the end that are empty throughout.</summary>
+    public int UsedWidth { get; } = 1;
+
+    public bool IsNumeric(int column) => numeric[column];
+
+    /// <summary>Whether a record is surely a row of data, if perhaps a faulty one.</summary>
+    public bool IsData(SampleRecord record)
+    {
+        if (record.Width != sample.Width)
+            return record.Texts == 0 && !(record.Width == UsedWidth - 1 && IsNumberedHeader(record));
+        if (IsDashes(record) || IsNumberedHeader(record))
+            return false;
+        int index = records.IndexOf(record);
+        if (CountAboveNumbers(record, CellKind.Text) > 0)
+            return numericColumns == 1 && IsDamaged(record) && index + 1 < records.Count && records[index + 1].Numbers > 0;
+        if (CountAboveNumbers(record, CellKind.Number) == 0)
+            return record.Texts == 0 || (numericColumns > 0 && record.StartsWithDigit);
+
+        // A line of export details, such as "Rows,96", can have the shape of a row.
+        bool isDetail = rowsStartWithDigits && record.Kind(0) == CellKind.Text && !record.HasDigit(0) && record.Filled == 2;
+        return !(isDetail && index < records.FindIndex(other => other.Texts >= UsedWidth && other.Width == sample.Width));
+    }
+
+    /// <summary>Whether a record of words might still be a row, with a label like the others' and a word for its only number.</summary>
+    public bool CouldBeRow(SampleRecord record) => record.Numbers > 0 || (rowsStartWithDigits && record.StartsWithDigit)
+        || (numericColumns <= 1 && !numeric[0] && !rowsStartWithDigits && record.Width == sample.Width && !record[0].IsEmpty);
+
+    /// <summary>Whether a record under the header only annotates it, with units, second names or a rule.</summary>
+    public bool IsAnnotation(SampleRecord record) =>
+        IsUnits(record) || IsDashes(record) || (sample.Width > 1 && !CouldBeRow(record) && CountAboveNumbers(record, CellKind.Text) > 0);
+
+    public bool SpansColumns(SampleRecord record) => record.Width == sample.Width
+        || (record.Width >= UsedWidth && record.UsedWidth <= sample.Width)
+        || (record.Width == UsedWidth - 1 && HasRowNames() && (record.Width > 1 || record.Bytes[0] == '"'));
+
+    /// <summary>R leaves the column of row names out of the header.</summary>
+    public bool HasRowNames()
+    {
+        List<SampleRecord> rows = sample.Regular;
+        bool counted = rows[0].Count(0) is 0 or 1 && rows[^1].Count(0) == rows[0].Count(0) + rows.Count - 1 && sample.Separator.IsSpaces;
+        return counted || rows.TrueForAll(row => row.Bytes[0] == '"');
+    }
+
+    /// <summary>Names that are numbers: the 0, 1, 2 that pandas gives unnamed columns, or a run of years.</summary>
+    public bool IsNumberedHeader(SampleRecord record)
+    {
+        int index = records.IndexOf(record);
+        if (index + 1 == records.Count || (index > 0 && records[index - 1].Numbers > 0))
+            return false;
+        long from = CountsUpFrom(record);
+        if (from is >= 1900 and <= 2100)
+            return record.Numbers >= 2 && !record.HasDigit(0);
+        if (from != 0)
+            return false;
+        SampleRecord below = records[index + 1];
+        bool aboveFractions = record.Numbers >= 3;
+        for (int column = 0; column < record.Width; column++)
+            aboveFractions &= record.Kind(column) != CellKind.Number || below[column].ContainsAny(".,"u8);
+        return aboveFractions
+            || (record[0].IsEmpty && record.Filled == record.Width - 1 && (below.Count(0) == 0 || below.Kind(0) == CellKind.Text))
+            || (record.Numbers >= 2 && record.Kind(0) == CellKind.Number && CountAboveNumbers(record, CellKind.Text) > 0);
+    }
+
+    /// <summary>The first of a record's numbers if they are whole and consecutive, otherwise -1.</summary>
+    public static long CountsUpFrom(SampleRecord record)
+    {
+        long first = -1, seen = 0;
+        for (int column = 0; column < record.Width; column++)
+        {
+            if (record.Kind(column) != CellKind.Number)
+                continue;
+            first = seen == 0 ? record.Count(column) : first;
+            if (first < 0 || record.Count(column) != first + seen++)
+                return -1;
+        }
+        return first;
+    }
+
+    public bool IsUnits(SampleRecord record)
+    {
+        const string Common = " % s ms min h d Hz kHz V kV mV A mA W kW MW Wh kWh MWh kVA m mm cm km m/s km/h g kg mg t l ml "
+            + "°C °F K Pa hPa kPa bar dB ppm USD EUR GBP $ € £ pcs unit units ";
+        int units = 0;
+        for (int column = 0; column < numeric.Length; column++)
+        {
+            if (!numeric[column] || record.Kind(column) == CellKind.Missing)
+                continue;
+            string cell = record.Text(text, column);
+            units += cell is ['(' or '[', .., ')' or ']'] || Common.Contains($" {cell} ", StringComparison.Ordinal) ? 1 : -1;
+        }
+        return units > 0 && record.Numbers == 0;
+    }
+
+    public int CountAboveNumbers(SampleRecord record, CellKind kind)
+    {
+        int count = 0;
+        for (int column = 0; column < numeric.Length; column++)
+            count += numeric[column] && record.Kind(column) == kind ? 1 : 0;
+        return count;
+    }
+
+    public FirstColumnRole RoleOfFirstColumn(int first)
+    {
+        if (!numeric[0])
+            return FirstColumnRole.Labels;
+        double previous = double.NegativeInfinity;
+        for (int i = first; i < records.Count; i++)
+        {
+            if (!NumberParser.TryParse(records[i][0], out double value) || value < previous)
+                return FirstColumnRole.Values;
+            previous = value;
+        }
+        const int TooManyForChance = 8;
+        bool counts = records.Count - first >= TooManyForChance || (first < records.Count && records[first].Count(0) is 0 or 1);
+        return counts ? FirstColumnRole.Counter : FirstColumnRole.Values;
+    }
+
+    private bool IsDamaged(SampleRecord record) =>
+        (sample.Width == 1 || record.StartsWithDigit) && CellValue.IsDamagedNumber(record[Array.IndexOf(numeric, true)]);
+
+    private static bool IsDashes(SampleRecord record) =>
+        record.Bytes.AsSpan().Count((byte)'-') > 1 && !record.Bytes.AsSpan().ContainsAnyExcept("-+,;|\t \""u8);
+}
