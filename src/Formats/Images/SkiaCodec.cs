@@ -42,9 +42,10 @@ internal static class SkiaCodec
     {
         if (Math.Max(image.Width, image.Height) > LongestJpegSide)
             Check.Fail(nameof(image), $"A JPEG is at most {LongestJpegSide} pixels a side, but the image is {image.Width} x {image.Height}.");
-        var info = new SKImageInfo(image.Width, image.Height, image.Channels == 1 ? SKColorType.Gray8 : SKColorType.Rgb888x, SKAlphaType.Opaque);
+        var info = new SKImageInfo(image.Width, image.Height, image.Channels == 1 ? SKColorType.Gray8 : SKColorType.Rgba8888, SKAlphaType.Opaque);
         using var bitmap = new SKBitmap(info);
         Span<byte> pixels = bitmap.GetPixelSpan();
+        pixels.Fill(byte.MaxValue);
         for (int channel = 0, stride = info.BytesPerPixel; channel < image.Channels; channel++)
         {
             double[] plane = image.Planes[channel];

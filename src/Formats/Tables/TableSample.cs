@@ -115,7 +115,8 @@ internal sealed class TableSample
         int first = whole.Records.FindIndex(record => record.Numbers > 0);
         if (Separator.Delimiter != ',' || Width != 2 || first < 0 || text.Options.DecimalSeparator == '.')
             return false;
-        if (whole.Records.FindLastIndex(record => record.Texts > 0) > first || Body.Exists(record => record.Bytes.AsSpan().Contains((byte)'.')))
+        if (whole.Records.FindLastIndex(record => record.Texts > 0) > first
+            || Records.Exists(record => record.Texts == 0 && (record.Width > 2 || record.Bytes.AsSpan().Contains((byte)'.'))))
             return false;
         if (text.Options.DecimalSeparator == ',')
             return true;

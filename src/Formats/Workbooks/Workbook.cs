@@ -86,7 +86,7 @@ internal static class Workbook
     {
         int numbers = 0;
         for (int row = 0; row < 100 && reader.Read(); row++)
-            numbers += Enumerable.Range(0, reader.FieldCount).Count(column => reader.GetValue(column) is double);
+            numbers += Enumerable.Range(0, reader.FieldCount).Count(column => reader.GetValue(column) is double or DateTime);
         return numbers > 1;
     }
 
