@@ -96,9 +96,12 @@ public class FuzzTests
             var options = new ReadOptions { AllowMissing = round % 2 == 0, HasHeader = round % 7 < 2 ? round % 7 == 0 : null };
             foreach (Action<InputFile> use in uses)
             {
+                long allocatedBefore = GC.GetAllocatedBytesForCurrentThread();
                 Exception? error = Record.Exception(() => use(new InputFile(name, options, content)));
                 if (error is not null && !(error is DataFormatException && error.Message.StartsWith(name, StringComparison.Ordinal)))
                     Assert.Fail($"Round {round}: {error}\nin {Convert.ToHexString(content)}");
+                if (error is not null && GC.GetAllocatedBytesForCurrentThread() - allocatedBefore > 64 << 20)
+                    Assert.Fail($"Round {round}: much was allocated before \"{error.Message}\"\nin {Convert.ToHexString(content)}");
                 refused += error is null ? 0 : 1;
             }
         }

@@ -38,7 +38,7 @@ public class ImageTests : Files
         for orientation in range(9):
             exif = Image.Exif()
             exif[0x112] = max(orientation, 1)
-            (photo if orientation else photo.convert('L')).save(name := f'{orientation}.jpg', exif=exif, subsampling=0, progressive=orientation == 3)
+            (photo if orientation else photo.convert('L')).save(name := f'{orientation}.jpg', exif=exif, subsampling=orientation % 3, progressive=orientation > 5)
             out[name] = np.asarray(ImageOps.exif_transpose(Image.open(name))) / 255
         """);
 
@@ -132,6 +132,13 @@ public class ImageTests : Files
             RefusedAtOnce(() => ImageFile.Read(Save("a.png", png)), cause);
         }
         Refused(() => ImageFile.Read(Save("a.npy", Written(stream => ImageFile.Write(stream, "a.npy", new(2, 1, [[0, 1 / 0.0]]))))), "column 2");
+    }
+
+    [Fact]
+    public void A_JPEG_with_a_piece_missing_is_refused_though_it_ends_properly()
+    {
+        byte[] jpeg = Written(stream => ImageFile.Write(stream, "a.jpg", Gradient(3, 8)));
+        Refused(() => ImageFile.Read(Save("a.jpg", [.. jpeg[..^40], .. jpeg[^2..]])), "corrupt");
     }
 
     [Fact]

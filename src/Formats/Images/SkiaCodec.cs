@@ -12,7 +12,8 @@ internal static class SkiaCodec
 
     public static Image Read(InputFile file)
     {
-        using SKData data = SKData.CreateCopy(file.ReadAllBytes());
+        byte[] content = file.ReadAllBytes();
+        using SKData data = SKData.CreateCopy(content);
         using SKCodec codec = SKCodec.Create(data) ?? throw file.Error("the image is corrupt, truncated or of an unknown format.");
         (int width, int height) = (codec.Info.Width, codec.Info.Height);
         Canvas.CheckSize(file, width, height);
@@ -27,6 +28,8 @@ internal static class SkiaCodec
         SKCodecResult result = codec.GetPixels(info, pixels);
         if (result != SKCodecResult.Success)
             throw file.Error(result == SKCodecResult.IncompleteInput ? "the image is truncated." : $"the image is corrupt ({result}).");
+        if (isJpeg)
+            JpegCheck.Run(file, content);
 
         var canvas = new Canvas(file, width, height, isGrey ? 1 : isOpaque ? 3 : 4, (int)codec.EncodedOrigin);
         double[] levels = new double[info.RowBytes];

@@ -31,7 +31,9 @@ internal sealed class TiffReader
 
     public static Image Read(InputFile file)
     {
-        using var source = new MemoryStream(file.ReadAllBytes(), writable: false);
+        byte[] content = file.ReadAllBytes();
+        new TiffClaims(file, content).Check();
+        using var source = new MemoryStream(content, writable: false);
         try
         {
             using Tiff tiff = TiffErrors.Open(source, "r");

@@ -31,7 +31,7 @@ internal static class WorkbookWriter
                     input.CopyTo(output);
             }
         }
-        catch (Exception error) when (error is XmlException or InvalidDataException or InvalidOperationException)
+        catch (Exception error) when (error is XmlException or InvalidDataException or InvalidOperationException or ArgumentException)
         {
             throw sheet.Source.Error("the workbook is damaged, so it cannot be written again; write a .csv instead.", error);
         }

@@ -1,0 +1,27 @@
+namespace HpcDc.Bench;
+
+/// <summary>Reads 500 MB of CSV beside numpy.loadtxt, with long numbers and with short ones.</summary>
+internal sealed class CsvReading : IComparison
+{
+    public IEnumerable<Row> Run()
+    {
+        yield return Compare("%.18e", "as numpy.savetxt writes it");
+        yield return Compare("%.6f", "six decimals");
+    }
+
+    private static Row Compare(string numberFormat, string description)
+    {
+        using var peer = new Peer("read_csv.py", numberFormat, "500");
+        long allocated = 0;
+        (double seconds, Matrix ours) = Clock.Fastest(() =>
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            Matrix matrix = MatrixFile.Read(peer.Folder["matrix.csv"]);
+            allocated = GC.GetAllocatedBytesForCurrentThread() - before;
+            return matrix;
+        });
+        bool same = ((DenseMatrix)ours).ToArray().AsSpan().SequenceEqual(peer.Vector("matrix"));
+        string accuracy = $"{(same ? "equal values" : "**values differ**")}; allocates {allocated / (8.0 * ours.StoredCount):F2}x the matrix";
+        return new($"Read 500 MB of CSV, {description}", "numpy.loadtxt", seconds, peer["seconds"], Target: 3, accuracy);
+    }
+}
