@@ -18,6 +18,45 @@ internal static class DenseKernels
         return sums.A + sums.B + (sums.C + sums.D) + rest;
     }
 
+    /// <summary>sum += weight·line, with the least overhead.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static void AddScaled(double weight, ReadOnlySpan<double> line, Span<double> sum) =>
+        Simd.Sweep(new AddOne(weight, line[..sum.Length], sum), sum.Length);
+
+    /// <summary>Copies some columns of <paramref name="source"/> into the column-major <paramref name="target"/>.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void GatherColumns(ReadOnlyMatrixSpan source, ReadOnlySpan<int> columns, MatrixSpan target)
+    {
+        if (!source.IsRowMajor)
+        {
+            for (int k = 0; k < columns.Length; k++)
+                source.Line(columns[k]).CopyTo(target.Line(k));
+            return;
+        }
+
+        // Eight rows at a time fill a cache line of the target, and keep many reads in flight.
+        nint stride = source.Stride;
+        int row = 0;
+        for (; row <= source.Rows - 8; row += 8)
+        {
+            ReadOnlySpan<double> top = source.Line(row);
+            for (int k = 0; k < columns.Length; k++)
+            {
+                ref double from = ref Unsafe.AsRef(in top[columns[k]]);
+                Span<double> to = target.Line(k).Slice(row, 8);
+                (to[0], to[1]) = (from, Unsafe.Add(ref from, stride));
+                (to[2], to[3]) = (Unsafe.Add(ref from, 2 * stride), Unsafe.Add(ref from, 3 * stride));
+                (to[4], to[5]) = (Unsafe.Add(ref from, 4 * stride), Unsafe.Add(ref from, 5 * stride));
+                (to[6], to[7]) = (Unsafe.Add(ref from, 6 * stride), Unsafe.Add(ref from, 7 * stride));
+            }
+        }
+        for (; row < source.Rows; row++)
+        {
+            for (int k = 0; k < columns.Length; k++)
+                target.Line(k)[row] = source.Line(row)[columns[k]];
+        }
+    }
+
     /// <summary>dots[k] = line k · x.</summary>
     [MethodImpl(Simd.Hot)]
     public static void DotLines(ReadOnlyMatrixSpan lines, ReadOnlySpan<double> x, Span<double> dots)
@@ -50,7 +89,7 @@ internal static class DenseKernels
             }
         }
         foreach (int k in waiting[..count])
-            Vectors.AddScaled(weights[k], lines.Line(k), sum);
+            AddScaled(weights[k], lines.Line(k), sum);
     }
 
     /// <summary>
@@ -137,6 +176,17 @@ internal static class DenseKernels
             dot.At(i, ref sums);
             add.At(i, ref sums);
         }
+    }
+
+    [method: MethodImpl(Simd.Inline)]
+    private readonly ref struct AddOne(double weight, ReadOnlySpan<double> line, Span<double> sum) : ISweep
+    {
+        private readonly ReadOnlySpan<double> line = line;
+        private readonly Span<double> sum = sum;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T> =>
+            T.MultiplyAdd(T.Of(weight), T.Load(line, i), T.Load(sum, i)).Store(sum, i);
     }
 
     private readonly ref struct DotOne(ReadOnlySpan<double> x, ReadOnlySpan<double> y) : ISweep

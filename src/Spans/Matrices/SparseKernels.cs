@@ -33,6 +33,31 @@ internal static class SparseKernels
             Unsafe.Add(ref target, (uint)indices[k]) += weight * Unsafe.Add(ref value, k);
     }
 
+    /// <summary>sum[i] += scale·weights[i]·value, at each stored position i.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void AddWeighted(double scale, ReadOnlySpan<int> indices, ReadOnlySpan<double> values, ReadOnlySpan<double> weights, Span<double> sum)
+    {
+        ref double value = ref MemoryMarshal.GetReference(values);
+        ref double weight = ref MemoryMarshal.GetReference(weights);
+        ref double target = ref MemoryMarshal.GetReference(sum);
+        for (int k = 0; k < indices.Length; k++)
+            Unsafe.Add(ref target, (uint)indices[k]) += scale * Unsafe.Add(ref value, k) * Unsafe.Add(ref weight, (uint)indices[k]);
+    }
+
+    /// <summary>Σ weights[i]·value and Σ weights[i]·value² over the stored positions i.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static (double Sum, double Squares) WeightedMoments(ReadOnlySpan<int> indices, ReadOnlySpan<double> values, ReadOnlySpan<double> weights)
+    {
+        double sum = 0, squares = 0;
+        for (int k = 0; k < indices.Length; k++)
+        {
+            double weighted = values[k] * weights[indices[k]];
+            sum += weighted;
+            squares += weighted * values[k];
+        }
+        return (sum, squares);
+    }
+
     [MethodImpl(Simd.Hot)]
     public static void DotLines(
         ReadOnlySpan<int> starts, ReadOnlySpan<int> indices, ReadOnlySpan<double> values, ReadOnlySpan<double> x, Span<double> dots)

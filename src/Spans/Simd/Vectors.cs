@@ -28,6 +28,15 @@ internal static class Vectors
         return Math.Sqrt(Simd.Sweep(new SquaredGap(x, y), x.Length).A);
     }
 
+    /// <summary>⟨a − b, x − y⟩.</summary>
+    public static double DotOfDifferences(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    {
+        Check.Length(b, a.Length);
+        Check.Length(x, a.Length);
+        Check.Length(y, a.Length);
+        return Simd.Sweep(new GapProduct(a, b, x, y), a.Length).A;
+    }
+
     /// <summary>result = a·x + b·y.</summary>
     public static void Combine(double a, ReadOnlySpan<double> x, double b, ReadOnlySpan<double> y, Span<double> result)
     {
@@ -108,6 +117,15 @@ internal static class Vectors
             T gap = T.Load(x, i) - T.Load(y, i);
             sums.A += gap * gap;
         }
+    }
+
+    private readonly ref struct GapProduct(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> x, ReadOnlySpan<double> y) : ISweep
+    {
+        private readonly ReadOnlySpan<double> a = a, b = b, x = x, y = y;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T> =>
+            sums.A += (T.Load(a, i) - T.Load(b, i)) * (T.Load(x, i) - T.Load(y, i));
     }
 
     private readonly ref struct Combination(

@@ -42,7 +42,7 @@ public class LinearLoss : ISmoothTerm
     public double Gradient(ReadOnlySpan<double> x, Span<double> gradient) => Operator.Gradient(x, Loss, predictions, slopes, gradient);
 
     /// <inheritdoc/>
-    public double LipschitzConstant() => double.IsFinite(Loss.MaxCurvature)
+    public virtual double LipschitzConstant() => double.IsFinite(Loss.MaxCurvature)
         ? Loss.MaxCurvature * (Loss.Weights.IsEmpty ? 1 : TensorPrimitives.Max(Loss.Weights)) * Operator.SquaredNorm()
         : double.PositiveInfinity;
 

@@ -1,0 +1,154 @@
+using System.Runtime.CompilerServices;
+
+namespace HpcDc.Solvers;
+
+/// <summary>The backward Douglas-Rachford method.</summary>
+/// <remarks>
+/// <para>It minimises f + h − g through the prox of each. f has a Lipschitz gradient, h need not be convex, and g is convex.</para>
+/// <code>
+/// x  = prox_γf(y)
+/// w⁺ = prox_(g*/τ)(w + z/τ)
+/// z⁺ = prox_γh(2x − y + γw⁺)
+/// y⁺ = y + ν(z⁺ − x)
+/// </code>
+/// <para>
+/// The answer is z. The step γ is just under the bound of the paper's Theorem 3.5; see <see cref="BdrOptions"/>.
+/// Since (x − z)/γ ∈ ∇f(x) + ∂h(z) − w, the residual is ‖x − z‖/γ plus how far w is from a subgradient at z.
+/// </para>
+/// <para>Pham, Dao, Amjady and Shah, "BDRPAPER".</para>
+/// </remarks>
+public sealed class Bdr : Solver
+{
+    private const int Patience = 100;
+
+    private readonly DcProblem problem;
+    private readonly BdrOptions options;
+    private readonly IProximableTerm f;
+    private readonly IProximableTerm? g;
+    private readonly double lipschitz, safeStep;
+    private readonly AlignedBuffer y, scratch;
+    private AlignedBuffer x, z, w, oldX, oldZ, oldW;
+    private double step, scale, bestResidual;
+    private int bestIteration;
+
+    /// <param name="problem">What to minimise. Its smooth and subtracted terms must be proximable too.</param>
+    /// <param name="options">By default the paper's parameters, without the heuristic.</param>
+    public Bdr(DcProblem problem, BdrOptions? options = null)
+        : base("bdr", (problem ?? throw new ArgumentNullException(nameof(problem))).Dimension)
+    {
+        (this.problem, this.options) = (problem, options ??= new());
+        f = DcProblem.Require<IProximableTerm>(problem.Smooth, Name, "the prox of the smooth term");
+        g = problem.Subtracted is null ? null : DcProblem.Require<IProximableTerm>(problem.Subtracted, Name, "the prox of the subtracted term");
+        lipschitz = problem.Lipschitz(options.Lipschitz, Name);
+
+        // The paper's margins below the bound are absolute, and would make the step negative for a large L.
+        double weakness = options.Relaxation * options.WeakConvexity / lipschitz;
+        double bound = (Math.Sqrt(weakness * weakness + 8 * (2 - options.Relaxation)) - weakness) / 4;
+        safeStep = Math.Max(bound - (options.Boost is null ? 1e-10 : 0.1), bound / 2) / lipschitz;
+
+        AlignedBuffer Vector() => AlignedBuffer.Uninitialized(Dimension);
+        (x, y, z, w, oldX, oldZ, oldW, scratch) = (Vector(), Vector(), Vector(), Vector(), Vector(), Vector(), Vector(), Vector());
+    }
+
+    /// <inheritdoc/>
+    protected override ReadOnlySpan<double> Point => z;
+
+    /// <inheritdoc/>
+    protected override double Objective() => problem.Value(z);
+
+    /// <inheritdoc/>
+    protected override double Start(ReadOnlySpan<double> x)
+    {
+        x.CopyTo(z);
+        problem.Proximable.Project(z);
+        z.Span.CopyTo(this.x);
+        z.Span.CopyTo(y);
+        w.Span.Clear();
+        (step, bestResidual, bestIteration) = (safeStep * (options.Boost ?? 1), double.PositiveInfinity, 0);
+        scale = problem.ResidualScale(z, scratch);
+
+        // The paper starts from zeros. Any other start gets the y and w that make it a fixed point if it is critical.
+        if (Vectors.SumOfMagnitudes(z) > 0)
+        {
+            problem.Smooth.Gradient(z, scratch);
+            Vectors.AddScaled(step, scratch, y);
+            problem.Subtracted?.Subgradient(z, w);
+        }
+        return double.PositiveInfinity;
+    }
+
+    /// <inheritdoc/>
+    protected override double Step(int iteration)
+    {
+        (x, oldX, z, oldZ) = (oldX, x, oldZ, z);
+        f.Prox(y, step, x);
+        if (g is not null)
+            StepSubgradient(g);
+        Simd.Sweep(new Reflection(x, y, step, w, z), Dimension);
+        problem.Proximable.Prox(z, step, z);
+        double gap = Math.Sqrt(Simd.Sweep(new Relaxation(x, z, options.Relaxation, y), Dimension).A);
+
+        double residual = Relative(gap / step + SubgradientError(), scale);
+        if (step > safeStep && IsUnstable(iteration, residual))
+            (step, bestResidual) = (Math.Max(step / 2, 0.9999 * safeStep), double.PositiveInfinity);
+        return residual;
+    }
+
+    // Moreau's identity gives the prox of the conjugate from that of g.
+    private void StepSubgradient(IProximableTerm g)
+    {
+        (w, oldW) = (oldW, w);
+        double damping = options.DualDamping;
+        if (damping == 0)
+        {
+            problem.Subtracted!.Subgradient(oldZ, w);
+            return;
+        }
+        Vectors.Combine(damping, oldW, 1, oldZ, scratch);
+        g.Prox(scratch, damping, w);
+        Vectors.Combine(1 / damping, scratch, -1 / damping, w, w);
+    }
+
+    // Where g has a kink, w may settle on another subgradient than the term's own. It is then enough that w and z are at rest.
+    private double SubgradientError()
+    {
+        if (problem.Subtracted is null)
+            return 0;
+        problem.Subtracted.Subgradient(z, scratch);
+        double motion = Vectors.Distance(z, oldZ) + options.DualDamping * Vectors.Distance(w, oldW);
+        return Math.Min(Vectors.Distance(w, scratch), motion / Math.Min(step, safeStep));
+    }
+
+    // The paper's test, a move above 1000/n, depends on the units of x, and lets a bounded cycle go on for ever.
+    private bool IsUnstable(int iteration, double residual)
+    {
+        if (residual < 0.99 * bestResidual)
+            (bestResidual, bestIteration) = (residual, iteration);
+        return iteration - bestIteration > Patience || Vectors.Distance(x, oldX) > 100 * scale / lipschitz / iteration;
+    }
+
+    private readonly ref struct Reflection(ReadOnlySpan<double> x, ReadOnlySpan<double> y, double step, ReadOnlySpan<double> w, Span<double> result)
+        : ISweep
+    {
+        private readonly ReadOnlySpan<double> x = x, y = y, w = w;
+        private readonly Span<double> result = result;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T> =>
+            (2 * T.Load(x, i) - T.Load(y, i) + step * T.Load(w, i)).Store(result, i);
+    }
+
+    private readonly ref struct Relaxation(ReadOnlySpan<double> x, ReadOnlySpan<double> z, double relaxation, Span<double> y) : ISweep
+    {
+        private readonly ReadOnlySpan<double> x = x, z = z;
+        private readonly Span<double> y = y;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T gap = T.Load(z, i) - T.Load(x, i);
+            sums.A += gap * gap;
+            (T.Load(y, i) + relaxation * gap).Store(y, i);
+        }
+    }
+}
