@@ -19,6 +19,9 @@ internal sealed record Host(TextWriter Out, TextWriter Error)
 
     public CancellationToken Interruption { get; init; }
 
+    /// <summary>Tells the user something on standard error.</summary>
+    public void Note(string message) => Error.WriteLine($"hpcdc: {message}");
+
     // The runtime's count already follows affinity and cgroup limits; Slurm need not enforce either.
     private static int AllottedCores() =>
         int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), out int granted) && granted > 0

@@ -44,7 +44,7 @@ internal sealed class Tool
         catch (Exception exception)
         {
             Failure failure = Failure.Of(exception);
-            host.Error.WriteLine($"hpcdc: {failure.Message}");
+            host.Note(failure.Message);
             if (args.Contains("--json"))
                 JsonOutput.Print(host.Out, failure.WriteFields);
             return (int)failure.ExitCode;

@@ -41,6 +41,16 @@ internal static class Check
             Fail(name, $"{name}[{row}, {column}] is {value}; every value must be finite.");
     }
 
+    /// <summary>Weights are finite, not negative, and not all zero. Returns their sum.</summary>
+    public static double Weights(ReadOnlySpan<double> weights, int count)
+    {
+        Length(weights, count);
+        Finite(weights);
+        if (Vectors.IndexOfNegative(weights) is >= 0 and int index)
+            Fail(nameof(weights), $"weights[{index}] is {weights[index]}, but a weight cannot be negative.");
+        return Positive(Vectors.Sum(weights), "The sum of the weights");
+    }
+
     public static double Positive(double value, [Name(nameof(value))] string name = "") =>
         value > 0 && double.IsFinite(value) ? value : throw OutOfRange(name, value, "positive and finite");
 

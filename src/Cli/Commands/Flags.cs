@@ -25,7 +25,7 @@ internal sealed class OutputOption : Option<string>
         : base(name, aliases) => (Description, HelpName) = (description, "FILE");
 
     /// <summary>The usual -o.</summary>
-    public static OutputOption Main(string description) => new("--output", description, "-o") { Required = true };
+    public static OutputOption Primary(string description) => new("--output", description, "-o") { Required = true };
 }
 
 /// <summary>Makes flags that check their own values. One that is absent reads as null.</summary>
@@ -34,6 +34,9 @@ internal static class Flags
     public static Option<bool> Switch(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
 
     public static Option<string> Text(string name, string value, string description) => new(name) { Description = description, HelpName = value };
+
+    /// <summary>A flag that may be given several times.</summary>
+    public static Option<string[]> Texts(string name, string value, string description) => new(name) { Description = description, HelpName = value };
 
     public static Option<double?> Nonnegative(string name, string value, string description) =>
         Number(name, value, description, "a finite number that is not negative", number => number >= 0 && double.IsFinite(number));

@@ -10,11 +10,8 @@ internal sealed class InfoCommand : ToolCommand
     private readonly Option<bool> json = CommonFlags.JsonFlag();
 
     public InfoCommand()
-        : base("info", "Shows the provider, the vector width and the threads that a solve would use.", "hpcdc info --backend managed")
-    {
-        Add(backend);
-        Add(json);
-    }
+        : base("info", "Shows the provider, the vector width and the threads that a solve would use.", "hpcdc info --backend managed") =>
+        Declare(backend, json);
 
     public override ExitCode Execute(ParseResult parsed, Host host)
     {
@@ -30,10 +27,7 @@ internal sealed class InfoCommand : ToolCommand
             { "threads", host.Threads },
             { "probed", provider.Probes },
         };
-        if (parsed.GetValue(json))
-            JsonOutput.Print(host.Out, facts.WriteFields);
-        else
-            facts.WriteText(host.Out);
+        facts.Print(host.Out, parsed.GetValue(json));
         return ExitCode.Converged;
     }
 }

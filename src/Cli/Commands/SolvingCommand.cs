@@ -10,12 +10,9 @@ internal abstract class SolvingCommand(string name, string description, string e
     public sealed override ExitCode Execute(ParseResult parsed, Host host)
     {
         Report report = RunJob(parsed, host);
-        if (parsed.GetValue(Common.Json))
-            JsonOutput.Print(host.Out, report.WriteFields);
-        else
-            report.WriteText(host.Out);
+        report.Print(host.Out, parsed.GetValue(Common.Json));
         if (report.Warning is string warning)
-            host.Error.WriteLine($"hpcdc: {warning}");
+            host.Note(warning);
         return report.ExitCode;
     }
 
@@ -29,16 +26,7 @@ internal abstract class SolvingCommand(string name, string description, string e
     }
 
     /// <summary>Adds the command's own arguments and flags, and after them the common ones.</summary>
-    protected void Declare(params ReadOnlySpan<Symbol> own)
-    {
-        foreach (Symbol symbol in (ReadOnlySpan<Symbol>)[.. own, .. Common.All])
-        {
-            if (symbol is Argument argument)
-                Add(argument);
-            else
-                Add((Option)symbol);
-        }
-    }
+    protected override void Declare(params ReadOnlySpan<Symbol> symbols) => base.Declare([.. symbols, .. Common.All]);
 
     /// <summary>Reads the inputs, calls <see cref="Job.Run"/>, and stages the outputs.</summary>
     protected abstract Report Solve(Job job);

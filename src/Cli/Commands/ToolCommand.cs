@@ -10,4 +10,16 @@ internal abstract class ToolCommand(string name, string description, string exam
 
     /// <summary>Runs the command. Whatever it throws becomes a message and an exit code; see <see cref="Failure"/>.</summary>
     public abstract ExitCode Execute(ParseResult parsed, Host host);
+
+    /// <summary>Adds arguments and flags, in the order that the help shows.</summary>
+    protected virtual void Declare(params ReadOnlySpan<Symbol> symbols)
+    {
+        foreach (Symbol symbol in symbols)
+        {
+            if (symbol is Argument argument)
+                Add(argument);
+            else
+                Add((Option)symbol);
+        }
+    }
 }

@@ -40,7 +40,7 @@ internal sealed class Job : IDisposable
     public T? Get<T>(Option<T> flag) => parsed.GetValue(flag);
 
     /// <summary>Tells the user something on standard error.</summary>
-    public void Note(string message) => host.Error.WriteLine($"hpcdc: {message}");
+    public void Note(string message) => host.Note(message);
 
     /// <summary>
     /// Prepares and solves, as often as --repeat says, and returns the last model, which the job disposes. All before this
@@ -77,11 +77,12 @@ internal sealed class Job : IDisposable
     /// <summary>Completes the report and, if there is an answer, gives the staged files their names.</summary>
     public void Finish(Report report)
     {
+        Interruption.ThrowIfCancellationRequested();
         (report.Backend, report.Seconds) = (Backend.Name, seconds);
         if (report.ExitCode is not (ExitCode.Converged or ExitCode.Limit))
             return;
         if (Files.Output(common.Trace) is string trace && watcher is not null)
-            Files.Write(trace, watcher.WriteTrace);
+            Files.WriteText(trace, watcher.WriteTrace);
         Files.Commit();
     }
 

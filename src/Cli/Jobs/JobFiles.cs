@@ -75,13 +75,26 @@ internal sealed class JobFiles : IDisposable
         return entries;
     }
 
-    public static Matrix RequireFinite(string path, Matrix matrix) => matrix.FindNonFinite() is var (row, column, value)
-        ? throw new UsageException(
-            $"{path}: row {row + 1}, column {column + 1} (index [{row}, {column}]) is {value}; every value must be finite.")
-        : matrix;
+    public static Matrix RequireFinite(string path, Matrix matrix) =>
+        matrix.FindNonFinite() is { } entry ? throw BadEntry(path, entry, "every value must be finite") : matrix;
+
+    public static void RequireNonnegative(string path, Matrix matrix, string what)
+    {
+        if (matrix.FindNegative() is { } entry)
+            throw BadEntry(path, entry, $"{what} cannot be negative");
+    }
+
+    public static UsageException BadEntry(string path, (int Row, int Column, double Value) entry, string rule) =>
+        new($"{path}: row {entry.Row + 1}, column {entry.Column + 1} (index [{entry.Row}, {entry.Column}]) is {entry.Value}; {rule}.");
 
     /// <summary>Stages a file. It gets its name when the job ends with an answer.</summary>
     public void Write(string path, Action<Stream> write) => staged.Write(path, write);
+
+    public void WriteText(string path, Action<TextWriter> write) => Write(path, stream =>
+    {
+        using var writer = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
+        write(writer);
+    });
 
     public void WriteMatrix(string path, DenseMatrix matrix, IReadOnlyList<string>? columnNames = null) =>
         Write(path, stream => MatrixFile.Write(stream, path, matrix, columnNames));

@@ -21,6 +21,14 @@ internal class Fields : IEnumerable<(string Name, object? Value)>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
+    public void Print(TextWriter output, bool asJson)
+    {
+        if (asJson)
+            JsonOutput.Print(output, WriteFields);
+        else
+            WriteText(output);
+    }
+
     public void WriteFields(Utf8JsonWriter json)
     {
         foreach ((string name, object? value) in this)
@@ -30,7 +38,7 @@ internal class Fields : IEnumerable<(string Name, object? Value)>
         }
     }
 
-    public void WriteText(TextWriter output)
+    private void WriteText(TextWriter output)
     {
         foreach ((string name, object? value) in this)
         {

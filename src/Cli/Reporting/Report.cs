@@ -44,6 +44,12 @@ internal sealed class Report(string solver, SolveResult result) : Fields
         return all;
     }
 
+    /// <summary>One of several problems.</summary>
+    public static Fields Brief(SolveResult result) => new()
+    {
+        { "status", Flags.Spell(result.Status) }, { "iterations", result.Iterations }, { "objective", result.Objective }, { "residual", result.Residual },
+    };
+
     public override IEnumerator<(string Name, object? Value)> GetEnumerator()
     {
         yield return ("status", Flags.Spell(Result.Status));

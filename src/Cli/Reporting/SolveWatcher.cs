@@ -30,9 +30,8 @@ internal sealed class SolveWatcher(bool keepTrace, TextWriter? terminal) : ISolv
         return true;
     }
 
-    public void WriteTrace(Stream stream)
+    public void WriteTrace(TextWriter writer)
     {
-        using var writer = new StreamWriter(stream, leaveOpen: true) { NewLine = "\n" };
         writer.WriteLine("iteration,objective,residual,seconds");
         foreach ((int iteration, double seconds, double objective, double residual) in steps)
             writer.WriteLine(FormattableString.Invariant($"{iteration},{objective},{residual},{seconds:F6}"));

@@ -29,7 +29,7 @@ public sealed class DesignMatrix
         ArgumentNullException.ThrowIfNull(matrix);
         options ??= new();
         ReadOnlySpan<double> weights = options.RowWeights.Span;
-        double totalWeight = weights.IsEmpty ? matrix.Rows : CheckWeights(weights, matrix.Rows);
+        double totalWeight = weights.IsEmpty ? matrix.Rows : Check.Weights(weights, matrix.Rows);
         Matrix = matrix is SparseMatrix sparse ? sparse.ToLayout(MatrixLayout.ColumnMajor) : matrix;
         (HasIntercept, IsPlain) = (options.Intercept, !options.Intercept && !options.Standardize);
         raw = new(Matrix);
@@ -68,6 +68,9 @@ public sealed class DesignMatrix
     /// <summary>The number of variables: one for each column, and one for the intercept.</summary>
     public int Dimension => Features + (HasIntercept ? 1 : 0);
 
+    /// <summary>The weighted norm of each column as presented, the intercept's included.</summary>
+    public ReadOnlySpan<double> Norms => norms;
+
     internal int Features => Matrix.Columns;
 
     internal int Rows => Matrix.Rows;
@@ -78,9 +81,6 @@ public sealed class DesignMatrix
     internal ReadOnlySpan<double> Centers => centers;
 
     internal ReadOnlySpan<double> InverseScales => inverseScales;
-
-    /// <summary>The weighted norm of each presented column, the intercept's included.</summary>
-    internal ReadOnlySpan<double> Norms => norms;
 
     /// <summary>The presented matrix as an operator with work arrays of its own.</summary>
     public LinearOperator CreateOperator(WorkerTeam? team = null)
@@ -106,17 +106,5 @@ public sealed class DesignMatrix
             x[Features] = intercept + Vectors.Dot(centers, coefficients);
         for (int j = 0; j < Features; j++)
             x[j] = inverseScales[j] > 0 ? coefficients[j] / inverseScales[j] : 0;
-    }
-
-    /// <summary>Returns the total weight.</summary>
-    internal static double CheckWeights(ReadOnlySpan<double> weights, int rows)
-    {
-        Check.Length(weights, rows);
-        for (int i = 0; i < rows; i++)
-        {
-            if (!(weights[i] >= 0 && double.IsFinite(weights[i])))
-                Check.Nonnegative(weights[i], $"weights[{i}]");
-        }
-        return Check.Positive(Vectors.Sum(weights), "The sum of the weights");
     }
 }

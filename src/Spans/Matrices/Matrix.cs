@@ -75,11 +75,20 @@ public abstract class Matrix
         DotLines(first + weights.Length, x, dots);
     }
 
-    internal (int Row, int Column, double Value)? FindNonFinite()
+    internal (int Row, int Column, double Value)? FindNonFinite() => Find(Vectors.IndexOfNonFinite);
+
+    internal (int Row, int Column, double Value)? FindNegative() => Find(Vectors.IndexOfNegative);
+
+    private protected abstract double Entry(int line, int position);
+
+    /// <summary>Where along its line a stored value sits.</summary>
+    private protected abstract int PositionOf(int line, int stored);
+
+    private (int Row, int Column, double Value)? Find(Func<ReadOnlySpan<double>, int> indexInLine)
     {
         for (int line = 0; line < LineCount; line++)
         {
-            int stored = Vectors.IndexOfNonFinite(Line(line));
+            int stored = indexInLine(Line(line));
             if (stored < 0)
                 continue;
             int position = PositionOf(line, stored);
@@ -87,9 +96,4 @@ public abstract class Matrix
         }
         return null;
     }
-
-    private protected abstract double Entry(int line, int position);
-
-    /// <summary>Where along its line a stored value sits.</summary>
-    private protected abstract int PositionOf(int line, int stored);
 }

@@ -94,6 +94,18 @@ internal static class Vectors
         return -1;
     }
 
+    /// <summary>The index of the first value below zero, or −1.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static int IndexOfNegative(ReadOnlySpan<double> x)
+    {
+        for (int i = 0; i < x.Length; i++)
+        {
+            if (x[i] < 0)
+                return i;
+        }
+        return -1;
+    }
+
     private readonly ref struct Total(ReadOnlySpan<double> x) : ISweep
     {
         private readonly ReadOnlySpan<double> x = x;

@@ -8,7 +8,7 @@ namespace HpcDc.Solvers;
 /// where λ = 0.1, μ = 0.01, and β follows Nesterov's sequence, restarted every 50 iterations.
 /// See <see cref="ProximalGradientSolver"/> for the residual.
 /// </para>
-/// <para>PSAEPAPER.</para>
+/// <para>Pham et al., "A proximal subgradient algorithm with extrapolation for structured nonconvex nonsmooth problems".</para>
 /// </remarks>
 public sealed class Psae : ProximalGradientSolver
 {

@@ -14,7 +14,7 @@ namespace HpcDc.Solvers;
 /// adjusted for the change in L. The objective need not fall at every step. See <see cref="SpdcaeOptions"/> for the
 /// parameters and <see cref="ProximalGradientSolver"/> for the residual.
 /// </para>
-/// <para>PAPER.</para>
+/// <para>You and Niu, "A variable metric and Nesterov extrapolated proximal DCA with backtracking for a composite DC program".</para>
 /// </remarks>
 public sealed class Spdcae : ProximalGradientSolver
 {

@@ -15,7 +15,7 @@ namespace HpcDc.Solvers;
 /// The answer is z. The step γ is just under the bound of the paper's Theorem 3.5; see <see cref="BdrOptions"/>.
 /// Since (x − z)/γ ∈ ∇f(x) + ∂h(z) − w, the residual is ‖x − z‖/γ plus how far w is from a subgradient at z.
 /// </para>
-/// <para>Pham, Dao, Amjady and Shah, "BDRPAPER".</para>
+/// <para>Pham, Dao, Amjady and Shah, "A proximal splitting algorithm for generalized DC programming with applications in signal recovery".</para>
 /// </remarks>
 public sealed class Bdr : Solver
 {

@@ -32,7 +32,7 @@ public sealed class WorkingSet : Solver
     private readonly Spdcae? fallback;
     private readonly AlignedBuffer x, members, memberGradient;
     private double lambda, roundLambda, scale, violation, strongestPull;
-    private bool hasState, continuing;
+    private bool hasState, continuing, refitting;
 
     /// <param name="design">A.</param>
     /// <param name="loss">The loss, with the design's row weights. Its targets may change between solves.</param>
@@ -67,11 +67,8 @@ public sealed class WorkingSet : Solver
         (x, members, memberGradient) = (Vector(), Vector(), Vector());
     }
 
-    /// <summary>The loss, without the penalty, at the last answer.</summary>
-    public double LossValue => state.Value;
-
-    /// <summary>Ax at the last answer, for every row, those of weight zero included.</summary>
-    public ReadOnlySpan<double> Predictions => state.Predictions;
+    /// <summary>The most nonzeros that <see cref="Refit"/> takes.</summary>
+    public int Capacity => model.Capacity;
 
     /// <inheritdoc/>
     protected override double DefaultTolerance => 1e-7;
@@ -96,11 +93,14 @@ public sealed class WorkingSet : Solver
         return nullModel.strongestPull / (penalty.Kind == PenaltyKind.ElasticNet ? Math.Max(slopeAtZero, 1e-3) : slopeAtZero) * (1 + 1e-12);
     }
 
+    /// <summary>Makes the next <see cref="Continue"/> start from its argument, as it must after the targets change.</summary>
+    public void BeginPath() => hasState = false;
+
     /// <summary>
     /// Solves at the next λ of a path, from the last answer and with its gradient and Gram matrix. The targets must be the same.
     /// </summary>
     /// <param name="lambda">The strength for this solve alone.</param>
-    /// <param name="x">Receives the answer. It is the start only if there was no solve before.</param>
+    /// <param name="x">Receives the answer. It is the start only at the beginning of a path.</param>
     /// <param name="options">The limits.</param>
     /// <param name="cancellationToken">Ends the solve.</param>
     public SolveResult Continue(double lambda, Span<double> x, SolveOptions options = default, CancellationToken cancellationToken = default)
@@ -113,6 +113,26 @@ public sealed class WorkingSet : Solver
         finally
         {
             (this.lambda, continuing) = (penalty.Description.Lambda, false);
+        }
+    }
+
+    /// <summary>
+    /// Minimises the loss alone over the nonzero entries of <paramref name="x"/>, which undoes the penalty's shrinkage.
+    /// The constraint x ≥ 0 stays. The result's objective is the loss.
+    /// </summary>
+    /// <exception cref="ArgumentException">There are more nonzeros than <see cref="Capacity"/>.</exception>
+    public SolveResult Refit(Span<double> x, SolveOptions options = default, CancellationToken cancellationToken = default)
+    {
+        if (x.Length - x.Count(0.0) > Capacity)
+            Check.Fail(nameof(x), $"x has more than the {Capacity} nonzeros that the workspace holds.");
+        (hasState, refitting) = (false, true);
+        try
+        {
+            return Continue(0, x, options, cancellationToken);
+        }
+        finally
+        {
+            (hasState, refitting) = (false, false);
         }
     }
 
@@ -132,26 +152,28 @@ public sealed class WorkingSet : Solver
     /// <inheritdoc/>
     protected override double Step(int iteration)
     {
+        if (!refitting && !ChooseColumns())
+            RunFallback(fallback!);
+        else if (set.Count > 0)
+            subproblem.Improve(x, violation, final: 0.3 * Math.Max(Tolerance, 1e-14) * scale);
+        return Assess();
+    }
+
+    /// <summary>Sets the strength and the members of this round. False means that the support has outgrown the workspace.</summary>
+    private bool ChooseColumns()
+    {
         double slopeAtZero = penalty.Slope(0, 1);
         double reachable = slopeAtZero > 0 && lambda > 0 ? ContinuationRatio * strongestPull / slopeAtZero : 0;
         penalty.Lambda = roundLambda = Math.Max(lambda, Math.Min(reachable, roundLambda / 2));
 
         int support = set.Count - set.Gather(x, members).Count(0.0);
         int wanted = Math.Min(Math.Max(FewestAdmitted, support), screen.Capacity);
-        bool crowded = set.Count + wanted > model.Capacity && model.Capacity < Dimension;
-        if (!model.Extends || crowded)
+        if (!model.Extends || (fallback is not null && set.Count + wanted > model.Capacity))
             ResetSet();
         if (fallback is not null && set.Count > model.Capacity - model.Capacity / 8)
-        {
-            RunFallback(fallback);
-        }
-        else
-        {
-            screen.Admit(state.Gradient, AdmissionMargin, Math.Min(wanted, model.Capacity - set.Count));
-            if (set.Count > 0)
-                subproblem.Improve(x, violation, final: 0.3 * Math.Max(Tolerance, 1e-14) * scale);
-        }
-        return Assess();
+            return false;
+        screen.Admit(state.Gradient, AdmissionMargin, Math.Min(wanted, model.Capacity - set.Count));
+        return true;
     }
 
     private void MoveToStart(ReadOnlySpan<double> start)
@@ -192,7 +214,8 @@ public sealed class WorkingSet : Solver
         hasState = double.IsFinite(state.Value) && Vectors.IndexOfNonFinite(state.Gradient) < 0;
         if (!hasState)
             return double.NaN;
-        if (penalty.Description.SubtractsL2 && penalty.WeightedNorm(x) == 0 && screen.BestSingleColumn(state.Gradient) is >= 0 and int pivot)
+        bool atOrigin = !refitting && penalty.Description.SubtractsL2 && penalty.WeightedNorm(x) == 0;
+        if (atOrigin && screen.BestSingleColumn(state.Gradient) is >= 0 and int pivot)
         {
             activePenalty.Pivot = pivot;
             set.Add(pivot);
@@ -200,7 +223,7 @@ public sealed class WorkingSet : Solver
 
         Span<double> z = set.Gather(x, members);
         activePenalty.TouchAt(z);
-        (violation, strongestPull) = screen.Scan(state.Gradient);
+        (violation, strongestPull) = refitting ? (0, 0) : screen.Scan(state.Gradient);
         violation = Math.Max(violation, subproblem.WorstViolation(z, set.Gather(state.Gradient, memberGradient)));
         return Relative(violation, scale);
     }

@@ -12,7 +12,7 @@ public abstract class RowLoss : IRowFunction
     private protected RowLoss(int rows, ReadOnlyMemory<double> weights)
     {
         if (!weights.IsEmpty)
-            DesignMatrix.CheckWeights(weights.Span, rows);
+            Check.Weights(weights.Span, rows);
         (targets, this.weights) = (AlignedBuffer.Zeroed(Check.Positive(rows)), weights);
     }
 

@@ -8,8 +8,8 @@ public sealed class L1Norm(double weight, bool nonnegative = false) : IDiagonalP
     private readonly SeparablePenalty term =
         SeparablePenalty.Of(Penalty.L1(Check.Nonnegative(weight)) with { Nonnegative = nonnegative }, SeparablePenalty.Every);
 
-    /// <summary>The factor on the norm.</summary>
-    public double Weight => term.Lambda;
+    /// <summary>The factor on the norm. It may change between solves.</summary>
+    public double Weight { get => term.Lambda; set => term.Lambda = Check.Nonnegative(value, nameof(Weight)); }
 
     /// <inheritdoc/>
     public double Value(ReadOnlySpan<double> x) => term.Value(x);

@@ -4,17 +4,18 @@ namespace HpcDc.Solvers;
 /// <param name="weight">Zero or more.</param>
 public sealed class L2Norm(double weight) : IConvexTerm, IProximableTerm
 {
-    private readonly double weight = Check.Nonnegative(weight);
+    /// <summary>The factor on the norm. It may change between solves.</summary>
+    public double Weight { get; set => field = Check.Nonnegative(value, nameof(Weight)); } = Check.Nonnegative(weight);
 
     /// <inheritdoc/>
-    public double Value(ReadOnlySpan<double> x) => weight * Vectors.Norm(x);
+    public double Value(ReadOnlySpan<double> x) => Weight * Vectors.Norm(x);
 
     /// <inheritdoc/>
     public void Subgradient(ReadOnlySpan<double> x, Span<double> result) =>
-        Vectors.Scale(Vectors.Norm(x) is > 0 and double norm ? weight / norm : 0, x, result);
+        Vectors.Scale(Vectors.Norm(x) is > 0 and double norm ? Weight / norm : 0, x, result);
 
     /// <inheritdoc/>
-    public void Prox(ReadOnlySpan<double> point, double step, Span<double> result) => Shrink(point, step * weight, result);
+    public void Prox(ReadOnlySpan<double> point, double step, Span<double> result) => Shrink(point, step * Weight, result);
 
     internal static void Shrink(ReadOnlySpan<double> point, double distance, Span<double> result)
     {

@@ -78,7 +78,8 @@ public sealed record Penalty
     /// <summary>Whether every critical point of a convex loss plus this penalty is a global minimum.</summary>
     public bool IsConvex => Kind is PenaltyKind.L1 or PenaltyKind.ElasticNet;
 
-    internal bool SubtractsL2 => Kind is PenaltyKind.L1MinusL2 or PenaltyKind.CappedL1MinusL2;
+    /// <summary>Whether the penalty subtracts the l2 norm, and so is zero or less along the axes.</summary>
+    public bool SubtractsL2 => Kind is PenaltyKind.L1MinusL2 or PenaltyKind.CappedL1MinusL2;
 
     /// <summary>λ‖x‖₁.</summary>
     public static Penalty L1(double lambda) => new(PenaltyKind.L1, lambda);

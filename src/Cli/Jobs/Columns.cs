@@ -1,0 +1,28 @@
+using System.Globalization;
+
+namespace HpcDc.Cli;
+
+/// <summary>What the commands that take named columns have in common.</summary>
+internal static class Columns
+{
+    private const int NamesShown = 12;
+
+    public static int Find(Table table, string path, string name) =>
+        table.IndexOf(name) is >= 0 and int column ? column : throw NotFound(path, name, table.ColumnNames);
+
+    public static UsageException NotFound(string path, string name, IReadOnlyList<string> names) =>
+        new($"{path} has no column '{name}'. Its columns are {List(names)}.");
+
+    public static string List(IReadOnlyList<string> names) =>
+        string.Join(", ", names.Take(NamesShown)) + (names.Count > NamesShown ? $", ... {names[^1]}" : "");
+
+    /// <summary>Whether a column that is not numeric was meant to be.</summary>
+    public static bool IsMostlyNumbers(Table table, int column)
+    {
+        string[] cells = [.. table.Texts(column).OfType<string>()];
+        return cells.Count(cell => double.TryParse(cell.Replace(',', '.'), CultureInfo.InvariantCulture, out _)) > cells.Length / 2;
+    }
+
+    /// <summary>Text as one cell of a CSV file.</summary>
+    public static string Quote(string text) => text.AsSpan().ContainsAny("\",\r\n") ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
+}

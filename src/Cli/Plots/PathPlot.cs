@@ -1,0 +1,48 @@
+using ScottPlot;
+
+namespace HpcDc.Cli;
+
+/// <summary>The coefficients along a path and, below them, the validation curve.</summary>
+internal static class PathPlot
+{
+    private const int MostCurves = 200, MostNamed = 10;
+
+    public static void Save(Job job, RegressionPath path, CrossValidation? validation, double chosenLambda, Func<int, string> nameOf)
+    {
+        PathPoint[] points = [.. path.Points.Where(point => point.Lambda > 0)];
+        double[] positions = Array.ConvertAll(points, point => Math.Log10(point.Lambda));
+        Plot coefficients = Panel("Coefficients along the path", "coefficient", chosenLambda);
+        int drawn = 0;
+        foreach (int feature in points.SelectMany(point => point.Selected.ToArray()).Distinct().Take(MostCurves))
+        {
+            double[] values = Array.ConvertAll(points, point => point.Selected.Span.BinarySearch(feature) is >= 0 and int k ? point.Values.Span[k] : 0);
+            var curve = coefficients.Add.ScatterLine(positions, values);
+            curve.LineWidth = 1.5f;
+            curve.LegendText = drawn++ < MostNamed ? nameOf(feature) : "";
+        }
+        coefficients.Legend.Alignment = Alignment.UpperRight;
+        if (validation is null)
+        {
+            Figure.Save(job, [coefficients]);
+            return;
+        }
+
+        Plot errors = Panel("Cross-validation, with one standard error", "held-out deviance", chosenLambda);
+        int[] shown = [.. Enumerable.Range(0, Math.Min(points.Length, validation.Errors.Count)).Where(k => double.IsFinite(validation.StandardErrors[k]))];
+        double[] xs = Array.ConvertAll(shown, k => positions[k]), ys = Array.ConvertAll(shown, k => validation.Errors[k]);
+        errors.Add.ErrorBar(xs, ys, Array.ConvertAll(shown, k => validation.StandardErrors[k])).Color = Colors.LightGray;
+        errors.Add.ScatterPoints(xs, ys, Figure.Known);
+        Figure.Save(job, [coefficients, errors]);
+    }
+
+    private static Plot Panel(string title, string quantity, double chosenLambda)
+    {
+        var plot = new Plot();
+        plot.Title(title);
+        plot.XLabel("log10 lambda");
+        plot.YLabel(quantity);
+        if (chosenLambda > 0)
+            plot.Add.VerticalLine(Math.Log10(chosenLambda), 1, Figure.Found, LinePattern.Dashed);
+        return plot;
+    }
+}

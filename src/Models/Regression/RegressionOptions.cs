@@ -1,0 +1,80 @@
+namespace HpcDc.Models;
+
+/// <summary>The losses of <see cref="SparseRegression"/>, each a weighted mean over the rows, with u = Xw + c.</summary>
+public enum RegressionLoss
+{
+    /// <summary>(y − u)²/2.</summary>
+    Squared,
+
+    /// <summary>log(1 + eᵘ) − yu, with y either 0 or 1.</summary>
+    Logistic,
+
+    /// <summary>eᵘ − yu, with y ≥ 0.</summary>
+    Poisson,
+}
+
+/// <summary>The solvers of <see cref="SparseRegression"/>.</summary>
+public enum RegressionSolver
+{
+    /// <summary>The working set.</summary>
+    Auto,
+
+    /// <summary>See <see cref="Solvers.WorkingSet"/>.</summary>
+    WorkingSet,
+
+    /// <summary>See <see cref="Solvers.Spdcae"/>, with the AdaGrad metric.</summary>
+    Spdcae,
+
+    /// <summary>See <see cref="SpdcaeOptions.Sfista"/>, with the AdaGrad metric.</summary>
+    Sfista,
+
+    /// <summary>See <see cref="SpdcaeOptions.Pdcae"/>. Not for the Poisson loss.</summary>
+    Pdcae,
+
+    /// <summary>See <see cref="SpdcaeOptions.Pdca"/>. Not for the Poisson loss.</summary>
+    Pdca,
+
+    /// <summary>See <see cref="Solvers.Adca"/>. Not for the Poisson loss.</summary>
+    Adca,
+}
+
+/// <summary>The settings of <see cref="SparseRegression"/>.</summary>
+public sealed record RegressionOptions : ModelOptions
+{
+    /// <summary>The loss.</summary>
+    public RegressionLoss Loss { get; init; }
+
+    /// <summary>The method.</summary>
+    public RegressionSolver Solver { get; init; }
+
+    /// <summary>Whether to fit an intercept, which is never penalised.</summary>
+    public bool Intercept { get; init; } = true;
+
+    /// <summary>Whether the penalty applies to the coefficients of columns scaled to unit variance. They are reported in the data's units either way.</summary>
+    public bool Standardize { get; init; } = true;
+
+    /// <summary>A weight for each row, or empty for equal ones. Only their ratios matter.</summary>
+    public ReadOnlyMemory<double> Weights { get; init; }
+
+    /// <summary>The settings of <see cref="RegressionSolver.Spdcae"/>.</summary>
+    public SpdcaeOptions? Spdcae { get; init; }
+}
+
+/// <summary>The values of λ along a path, and how it is cross-validated.</summary>
+public sealed record PathOptions
+{
+    /// <summary>Values to use as they are, in decreasing order; or empty for a geometric grid down from the first λ that selects a feature.</summary>
+    public ReadOnlyMemory<double> Lambdas { get; init; }
+
+    /// <summary>The number of values in the grid.</summary>
+    public int Count { get; init => field = Check.Positive(value, "The length of a path"); } = 100;
+
+    /// <summary>The grid's last λ over its first; by default 1e-4 with more rows than columns, and otherwise 0.01.</summary>
+    public double? Ratio { get; init => field = value is null or (> 0 and < 1) ? value : throw Check.OutOfRange("The ratio of a path", value.Value, "between 0 and 1"); }
+
+    /// <summary>The number of folds of cross-validation.</summary>
+    public int Folds { get; init => field = value >= 2 ? value : throw Check.OutOfRange("The number of folds", value, "at least 2"); } = 10;
+
+    /// <summary>Decides which rows go to which fold.</summary>
+    public int Seed { get; init; }
+}
