@@ -2,7 +2,7 @@ namespace HpcDc.Solvers;
 
 /// <summary>
 /// Minimise Φ(x, y) = f₁(x) − g₁(x) + f₂(y) − g₂(y) + h⁺(x, y) − h⁻(x, y), described by one descent step for each block.
-/// Derive from it to supply steps that exploit the problem's structure.
+/// <see cref="Compose"/> one from terms and kernels, or derive from it to supply steps that exploit the problem's structure.
 /// </summary>
 /// <remarks>
 /// <para>
@@ -44,6 +44,14 @@ public abstract class TwoBlockProblem
 
     /// <summary>Whether the next step is on an eased objective that is still changing. Inertia waits until this is false.</summary>
     public virtual bool InContinuation => false;
+
+    /// <summary>The problem of minimising first(x) + second(y) + coupling(x, y) + tie·‖x − y‖²/2.</summary>
+    /// <param name="first">The terms of x, and how it steps.</param>
+    /// <param name="second">Those of y, or null for a problem in x alone.</param>
+    /// <param name="coupling">A smooth term of x followed by y, which each step linearises: −h⁻. Null for none.</param>
+    /// <param name="tie">The weight of the quadratic that each step keeps whole: h⁺. The blocks must then be equally long.</param>
+    public static TwoBlockProblem Compose(Block first, Block? second = null, ISmoothTerm? coupling = null, double tie = 0) =>
+        new ComposedProblem(first ?? throw new ArgumentNullException(nameof(first)), second, coupling, tie);
 
     /// <summary>Completes the first iterate and resets everything that an earlier solve left behind.</summary>
     /// <param name="state">

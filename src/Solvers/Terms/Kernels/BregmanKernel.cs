@@ -60,6 +60,26 @@ public abstract class BregmanKernel : ITerm
         Minimize(result, ridge / modulus, term, 1 / modulus);
     }
 
+    /// <summary>
+    /// The length of the objective's subgradient that a step to <paramref name="point"/> reveals. A step too short to survive rounding
+    /// reveals nothing, so what rounding can hide is added.
+    /// </summary>
+    /// <param name="anchor">Where the step began.</param>
+    /// <param name="point">Where it ended.</param>
+    /// <param name="modulus">Its modulus.</param>
+    /// <param name="change">The slope at the point less that which the step used. It is overwritten.</param>
+    /// <param name="scratch">As long as the point.</param>
+    internal double Stationarity(
+        ReadOnlySpan<double> anchor, ReadOnlySpan<double> point, double modulus, Span<double> change, Span<double> scratch)
+    {
+        Gradient(anchor, scratch);
+        Vectors.AddScaled(modulus, scratch, change);
+        Gradient(point, scratch);
+        Vectors.AddScaled(-modulus, scratch, change);
+        DiscountBoundary(point, change);
+        return Vectors.Norm(change) + 1e-16 * modulus * Vectors.Norm(scratch);
+    }
+
     internal void Require(IProximableTerm? term)
     {
         if (term is not null && !Supports(term))
@@ -70,6 +90,11 @@ public abstract class BregmanKernel : ITerm
     {
         if (!Contains(start))
             Check.Fail(nameof(start), $"The start is outside the domain of {GetType().Name}. The entropy and Burg kernels need x > 0.");
+    }
+
+    /// <summary>Shrinks the entries of a subgradient that only press x against the edge of the domain.</summary>
+    private protected virtual void DiscountBoundary(ReadOnlySpan<double> x, Span<double> subgradient)
+    {
     }
 
     /// <summary>Replaces p by the minimiser of h(x) + ridge·‖x‖²/2 + weight·term(x) − ⟨p, x⟩.</summary>

@@ -30,6 +30,13 @@ internal abstract class PositiveKernel : BregmanKernel
         return 2 * s * square * sum;
     }
 
+    private protected sealed override void DiscountBoundary(ReadOnlySpan<double> x, Span<double> subgradient)
+    {
+        double largest = TensorPrimitives.Max(x);
+        for (int i = 0; i < x.Length; i++)
+            subgradient[i] *= subgradient[i] > 0 ? x[i] / largest : 1;
+    }
+
     private protected abstract double Distance(double x, double y, double s);
 
     /// <summary>The x at which h′(x) + ridge·x = p.</summary>

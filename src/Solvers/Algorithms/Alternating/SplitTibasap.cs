@@ -1,0 +1,142 @@
+namespace HpcDc.Solvers;
+
+/// <summary>The settings of <see cref="SplitTibasap"/>. The tie and the moduli are multiples of <see cref="Curvature"/>.</summary>
+public sealed record SplitTibasapOptions
+{
+    /// <summary>The inertia, and the solver's name.</summary>
+    public TibasapOptions Inertia { get; init; } = new();
+
+    /// <summary>The unit of the tie and the moduli. By default it is the curvature of f along its gradient at the start.</summary>
+    public double? Curvature { get; init => field = value is double given ? Check.Positive(given, "The curvature") : null; }
+
+    /// <summary>μ. If f is not convex, it must outweigh f's negative curvature.</summary>
+    public double Tie { get; init => field = Check.Positive(value, "The tie"); } = 1;
+
+    /// <summary>The step of f's copy of the variables.</summary>
+    public StepRule SmoothStep { get; init; } = new();
+
+    /// <summary>The step of h's copy.</summary>
+    public StepRule ProximableStep { get; init; } = StepRule.Fixed(0.01);
+
+    /// <summary>Whether h's copy steps first, as in the paper's quadratic programme.</summary>
+    public bool ProximableFirst { get; init; }
+}
+
+/// <summary>TiBASAP on a problem in one block, through the split f(u) + h(v) − g(v) + μ‖u − v‖²/2.</summary>
+/// <remarks>
+/// <para>Problem: a <see cref="DcProblem"/>, where h may be nonconvex. Assumptions: the split is bounded below.</para>
+/// <para>
+/// Update: <see cref="Tibasap"/> runs on the split. Its minimiser is off by O(1/μ), so once it has nearly settled, or after 1000 steps,
+/// the copies are merged and the same iteration goes on with μ infinite: Euclidean proximal gradient steps of Barzilai-Borwein length.
+/// Until then the point reported is the best v so far. The point, objective and residual are always those of the problem given.
+/// </para>
+/// <para>Parameters: see <see cref="SplitTibasapOptions"/>. A kernel that needs x &gt; 0 is refused unless h requires x ≥ 0.</para>
+/// <para>Stopping rule: the residual of a proximal gradient step, relative to f's gradient scale.</para>
+/// <para>Reference: Section 4 of the paper cited at <see cref="Tibasap"/>.</para>
+/// </remarks>
+public sealed class SplitTibasap : Solver
+{
+    private const int MaxSplitSteps = 1000;
+    private const double SplitTolerance = 1e-4;
+
+    // The stages are stepped by this solver, which alone decides when to stop.
+    private static readonly SolveOptions Unlimited = new() { Tolerance = 0, MaxIterations = int.MaxValue };
+
+    private readonly DcProblem problem;
+    private readonly SplitTibasapOptions settings;
+    private readonly ComposedProblem splitProblem, mergedProblem;
+    private readonly Tibasap split, merged;
+    private readonly AlignedBuffer best, gradient, scratch, copies;
+    private bool isMerged;
+    private double scale, bestObjective, bestResidual;
+
+    /// <param name="problem">What to minimise.</param>
+    /// <param name="options">By default Algorithm 2, with Barzilai-Borwein backtracking on f.</param>
+    public SplitTibasap(DcProblem problem, SplitTibasapOptions? options = null)
+        : base((options ??= new()).Inertia.Name, (problem ?? throw new ArgumentNullException(nameof(problem))).Dimension)
+    {
+        (this.problem, settings) = (problem, options);
+        (best, gradient, scratch, copies) = (New(1), New(1), New(1), New(2));
+        scratch.Span.Fill(-1);
+        problem.Proximable.Project(scratch);
+        if ((options.SmoothStep.Kernel is PositiveKernel || options.ProximableStep.Kernel is PositiveKernel) && Vectors.ClipNegatives(scratch))
+            Check.Fail(nameof(options), $"The entropy and Burg kernels keep x positive, but this problem allows negative values.");
+
+        var u = new Block(Dimension) { Smooth = problem.Smooth, Step = options.SmoothStep };
+        var v = new Block(Dimension) { Proximable = problem.Proximable, Subtracted = problem.Subtracted, Step = options.ProximableStep };
+        splitProblem = options.ProximableFirst ? new(v, u, null, options.Tie) : new(u, v, null, options.Tie);
+        mergedProblem = new(v with { Smooth = problem.Smooth, Step = new() }, null, null, 0);
+        (split, merged) = (new(splitProblem, options.Inertia), new(mergedProblem, options.Inertia));
+
+        AlignedBuffer New(int count) => AlignedBuffer.Uninitialized((long)count * Dimension);
+    }
+
+    /// <inheritdoc/>
+    protected override ReadOnlySpan<double> Point => isMerged ? merged.CurrentPoint : best;
+
+    /// <inheritdoc/>
+    protected override double Start(ReadOnlySpan<double> x)
+    {
+        x.CopyTo(best);
+        problem.Proximable.Project(best);
+        scale = problem.ResidualScale(best, scratch);
+        splitProblem.Unit = mergedProblem.Unit = settings.Curvature ?? EstimateCurvature();
+        mergedProblem.FixedScale = scale;
+
+        best.Span.CopyTo(copies);
+        best.Span.CopyTo(copies.Slice(Dimension, Dimension));
+        split.Begin(copies, Unlimited, default);
+        (isMerged, bestObjective, bestResidual) = (false, double.PositiveInfinity, double.NaN);
+        return Offer(best);
+    }
+
+    /// <inheritdoc/>
+    protected override double Step(int iteration)
+    {
+        if (isMerged)
+        {
+            merged.Advance();
+            return merged.LatestResidual;
+        }
+
+        split.Advance();
+        double residual = Offer(split.CurrentPoint.Slice(settings.ProximableFirst ? 0 : Dimension, Dimension));
+        if (!(split.LatestResidual > SplitTolerance) || iteration >= MaxSplitSteps)
+        {
+            merged.Begin(best, Unlimited, default);
+            isMerged = true;
+        }
+        return residual;
+    }
+
+    /// <inheritdoc/>
+    protected override double Objective() => isMerged ? merged.CurrentObjective() : bestObjective;
+
+    /// <summary>Keeps <paramref name="v"/> if it is the best so far, and returns the residual of the best.</summary>
+    private double Offer(ReadOnlySpan<double> v)
+    {
+        double objective = problem.Smooth.Gradient(v, gradient) + problem.NonsmoothValue(v), modulus = mergedProblem.Unit;
+        if (!(objective <= bestObjective && double.IsFinite(objective)))
+            return bestResidual;
+        v.CopyTo(best);
+        if (problem.Subtracted is not null)
+        {
+            problem.Subtracted.Subgradient(best, scratch);
+            Vectors.AddScaled(-1, scratch, gradient);
+        }
+        BregmanKernel.Euclidean.Step(best, gradient, modulus, problem.Proximable, scratch);
+        (bestObjective, bestResidual) = (objective, Relative(modulus * (Vectors.Distance(best, scratch) + 1e-16 * Vectors.Norm(best)), scale));
+        return bestResidual;
+    }
+
+    private double EstimateCurvature()
+    {
+        Span<double> nearby = copies.Slice(0, Dimension);
+        problem.Smooth.Gradient(best, gradient);
+        double length = 1e-6 * (Vectors.Norm(best) is > 0 and double size ? size : 1);
+        Vectors.Combine(1, best, -length / Vectors.Norm(gradient), gradient, nearby);
+        problem.Smooth.Gradient(nearby, scratch);
+        double curvature = Vectors.Distance(gradient, scratch) / length;
+        return curvature > 0 && double.IsFinite(curvature) ? curvature : 1;
+    }
+}
