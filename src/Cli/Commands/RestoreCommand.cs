@@ -1,0 +1,136 @@
+using System.CommandLine;
+
+namespace HpcDc.Cli;
+
+/// <summary>hpcdc restore: denoising, inpainting and deblurring.</summary>
+internal sealed class RestoreCommand : SolvingCommand
+{
+    private readonly InputArgument image = new("IMAGE", "A grey or colour picture: PNG, JPEG, TIFF or .npy, where NaN is missing.");
+    private readonly OutputOption output = new("--output", "The restored picture, with the depth and opacity of the input.", "-o") { Required = true };
+    private readonly InputOption mask = new("--mask", "A picture or matrix of the same size: nonzero where a pixel was observed.");
+    private readonly PsfFlag psf = new();
+    private readonly InputOption truth = Truth.Flag();
+    private readonly Option<double?> noise =
+        Flags.Nonnegative("--noise-level", "S", "The standard deviation of the noise, where white is 1; by default it is estimated.");
+
+    private readonly Option<ImageBoundary?> boundary = Flags.Choice<ImageBoundary>("--boundary", "What lies beyond the edges.");
+    private readonly Option<RestorationSolver?> solver = Flags.Choice<RestorationSolver>("--solver", "The algorithm.");
+    private readonly Option<double?> tau =
+        Flags.Positive("--tau", "T", "The weight of the total variation. Giving it selects the paper's model, with no further terms.");
+
+    private readonly Option<double?> beta = Flags.Positive("--beta", "B", "The weight that ties the differences to their copy.");
+    private readonly Option<double?> alpha = Flags.Number(
+        "--alpha", "A", "The share of the isotropic total variation to subtract; 0.1 by default.", "from 0 to 1", value => value is >= 0 and <= 1);
+
+    private readonly Option<double?> curvature = Flags.Nonnegative("--curvature", "G", "The weight of second differences.");
+    private readonly Option<double?> steering = Flags.Nonnegative("--steering", "K", "The weight of differences along edges.");
+    private readonly Option<bool> inertial = Flags.Switch("--inertial", "Accelerates ubama or palm by extrapolation.");
+
+    public RestoreCommand()
+        : base(
+            "restore", "Removes noise, fills missing pixels and undoes a known blur.",
+            "hpcdc restore samples/data/picture.png --mask samples/data/picture-mask.png --psf disk:2 -o out/restored.png") =>
+        Declare(image, output, mask, psf.File, psf.Named, noise, boundary, truth, solver, tau, beta, alpha, curvature, steering, inertial);
+
+    protected override Report Solve(Job job)
+    {
+        string path = Picture.OutputPath(job, output);
+        Picture observed = Picture.Read(job, job.Files.Input(image));
+        if (job.Files.Input(mask) is string maskPath)
+            ApplyMask(Picture.Read(job, maskPath).RequireSize(observed.Shape, "mask", maskPath), observed, maskPath);
+        RestorationOptions options = ReadOptions(job, observed.BitDepth);
+        Picture? start = job.StartPath is string startPath ? Picture.ReadLike(job, startPath, observed.Shape, "start") : null;
+        Truth? reference = Truth.Read(job, truth, observed.Shape);
+
+        // All that is wanted of the input is taken now, so that the answer can take its memory.
+        double missing = 1 - (double)observed.Pixels.Count(double.IsFinite) / observed.Pixels.Length;
+        double? psnrBefore = missing == 0 ? reference?.Psnr(observed.Pixels) : null;
+        PicturePanel? before = job.PlotPath is null ? null : PicturePanel.Scored("Before", observed, reference);
+        bool inPlace = start is null && job.Get(Common.Repeat) is null or 1;
+        Picture restored = inPlace ? observed : observed with { Pixels = new double[observed.Pixels.Length] };
+
+        RestorationResult result = default;
+        (ImageRestoration model, _) = job.Run(() => new ImageRestoration(observed.Shape, options), (restoration, limits) =>
+        {
+            start?.Pixels.CopyTo(restored.Pixels, 0);
+            result = start is null
+                ? restoration.Solve(observed.Pixels, restored.Pixels, limits, job.Interruption)
+                : restoration.Refine(observed.Pixels, restored.Pixels, limits, job.Interruption);
+            return result.Solve;
+        });
+
+        Report report = Describe(model, result, missing);
+        if (result.Solve.Status == SolveStatus.Diverged)
+            return report;
+        restored.RoundFor(path);
+        restored.Write(job, path);
+        if (reference is not null)
+        {
+            report.Add("psnrBefore", psnrBefore);
+            reference.Score(restored.Pixels, report);
+        }
+        if (before is not null)
+            PicturePanel.Save(job, before, PicturePanel.Scored("After", restored, reference));
+        return report;
+    }
+
+    /// <summary>A pixel of the mask counts as observed if it is not transparent and any of its channels is a number other than zero.</summary>
+    private static void ApplyMask(Picture mask, Picture image, string path)
+    {
+        int pixels = image.Shape.Pixels, observed = 0;
+        for (int i = 0; i < pixels; i++)
+        {
+            bool known = false;
+            for (int j = i; j < mask.Pixels.Length; j += pixels)
+                known |= Math.Abs(mask.Pixels[j]) > 0 && mask.Alpha?[i] != 0;
+            observed += known ? 1 : 0;
+            for (int j = i; !known && j < image.Pixels.Length; j += pixels)
+                image.Pixels[j] = double.NaN;
+        }
+        if (observed == 0)
+            throw new UsageException($"{path}: the mask is zero everywhere, so every pixel is missing. Nonzero means observed.");
+    }
+
+    private static Report Describe(ImageRestoration model, RestorationResult result, double missing)
+    {
+        (ImageShape shape, RestorationWeights weights) = (model.Shape, result.Weights);
+        return new(model.SolverName, result.Solve)
+        {
+            { "size", new Fields { { "height", shape.Height }, { "width", shape.Width }, { "channels", shape.Channels } } },
+            { "missingShare", missing },
+            { "noiseLevel", result.NoiseLevel },
+            {
+                "weights", new Fields
+                {
+                    { "tau", weights.Tau }, { "beta", weights.Beta }, { "alpha", weights.Alpha },
+                    { "curvature", weights.Curvature }, { "steering", weights.Steering }, { "smoothing", weights.Smoothing },
+                }
+            },
+        };
+    }
+
+    private RestorationOptions ReadOptions(Job job, int bitDepth)
+    {
+        var options = new RestorationOptions
+        {
+            Backend = job.Backend,
+            Threads = job.Threads,
+            Solver = job.Get(solver) ?? RestorationSolver.Auto,
+            Psf = psf.Read(job),
+            NoiseLevel = job.Get(noise),
+            Boundary = job.Get(boundary) ?? ImageBoundary.Free,
+            Tau = job.Get(tau),
+            Beta = job.Get(beta),
+            Curvature = job.Get(curvature),
+            Steering = job.Get(steering),
+            Inertial = job.Get(inertial),
+        };
+        if (bitDepth <= 16 && options.NoiseLevel >= 1)
+            throw new UsageException($"--noise-level {options.NoiseLevel} is the whole range or more: white is 1, so divide grey levels by {(1 << bitDepth) - 1}.");
+
+        // Rounding to whole levels is noise too, and undoing a blur would magnify it.
+        if (bitDepth <= 16 && options is { Psf: not null, NoiseLevel: double level })
+            options = options with { NoiseLevel = Math.Max(level, 1 / (((1 << bitDepth) - 1) * Math.Sqrt(12))) };
+        return options with { Alpha = job.Get(alpha) ?? options.Alpha };
+    }
+}

@@ -1,0 +1,64 @@
+using System.CommandLine;
+using System.Globalization;
+
+namespace HpcDc.Cli;
+
+/// <summary>The flag --psf, whose value is a file or the name of a blur with its sizes.</summary>
+internal sealed class PsfFlag
+{
+    private const string Forms = "disk:RADIUS, gaussian:DEVIATION or motion:LENGTH[:DEGREES]";
+
+    // A name must not be looked for as a file, so it reads as absent from the flag itself and appears in a hidden one.
+    public PsfFlag()
+    {
+        File = new("--psf", $"The blur to undo: an image or matrix file, or {Forms}.")
+        {
+            CustomParser = result => IsNamed(result.Tokens[0].Value) ? null : result.Tokens[0].Value,
+        };
+        Named = new("--psf-name")
+        {
+            Hidden = true,
+            DefaultValueFactory = result => result.GetResult(File)?.Tokens is [var token] && IsNamed(token.Value) ? token.Value : null,
+        };
+    }
+
+    public InputOption File { get; }
+
+    public Option<string?> Named { get; }
+
+    /// <summary>Null if the flag is absent.</summary>
+    public PointSpread? Read(Job job) => job.Get(Named) is string name ? Parse(name) : job.Files.Input(File) is string path ? Load(job, path) : null;
+
+    private static bool IsNamed(string text) => text.Split(':')[0].ToLowerInvariant() is "disk" or "gaussian" or "motion";
+
+    private static PointSpread Parse(string text)
+    {
+        string[] parts = text.ToLowerInvariant().Split(':', ',');
+        double[] sizes = Array.ConvertAll(
+            parts[1..], part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double size) ? size : double.NaN);
+        return (parts[0], sizes) switch
+        {
+            ("disk", [> 0 and double radius]) => PointSpread.Disk(radius),
+            ("gaussian", [> 0 and double deviation]) => PointSpread.Gaussian(deviation),
+            ("motion", [> 0 and double length]) => PointSpread.Motion(length),
+            ("motion", [> 0 and double length, not double.NaN and double degrees]) => PointSpread.Motion(length, degrees),
+            _ => throw new UsageException($"--psf {text}: a blur by name is {Forms}, with sizes above zero in pixels."),
+        };
+    }
+
+    /// <summary>A picture in colour counts by the sum of its channels.</summary>
+    private static PointSpread Load(Job job, string path)
+    {
+        Picture picture = Picture.Read(job, path).RequireComplete(path);
+        for (int channel = 1; channel < picture.Shape.Channels; channel++)
+            Vectors.AddScaled(1, picture.Channel(channel), picture.Channel(0));
+        try
+        {
+            return new(picture.Channel(0), picture.Shape.Height, picture.Shape.Width);
+        }
+        catch (ArgumentException error)
+        {
+            throw new UsageException($"{path}: {Failure.Of(error).Message}");
+        }
+    }
+}

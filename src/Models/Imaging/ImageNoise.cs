@@ -1,0 +1,154 @@
+using System.Runtime.CompilerServices;
+
+namespace HpcDc.Models;
+
+/// <summary>Measures the white noise in an image.</summary>
+/// <remarks>
+/// Second differences remove most of a picture and keep the noise. Their variance is taken block by block, and the quietest
+/// blocks, which have the least texture, decide. Missing pixels are stepped over, and blocks clipped to 0 or 1 are left out.
+/// </remarks>
+public static class ImageNoise
+{
+    private const int Block = 16, FewestSamples = 6;
+
+    // The quantile that decides, and the standard normal value at it.
+    private const double Quantile = 0.15, NormalAtQuantile = -1.036;
+
+    // Neighbouring second differences share pixels: along one axis, this many count as one independent sample.
+    private const double Overlap = 35.0 / 18;
+
+    /// <summary>The standard deviation of the noise, as the root mean square over the channels.</summary>
+    /// <param name="image">The channels, one after another. NaN marks a missing value.</param>
+    /// <param name="shape">The size of the image.</param>
+    /// <returns>Zero if the image has too few neighbouring pixels to tell.</returns>
+    public static double Estimate(ReadOnlySpan<double> image, ImageShape shape)
+    {
+        Check.Length(image, shape.Checked().Length);
+        double[] scratch = new double[ScratchLength(shape)];
+        double variance = 0;
+        for (int channel = 0; channel < shape.Channels; channel++)
+            variance += Math.Pow(Estimate(shape.Plane(image, channel), image.Slice(channel * shape.Pixels, shape.Pixels), scratch), 2);
+        return Math.Sqrt(variance / shape.Channels);
+    }
+
+    internal static int ScratchLength(ImageShape shape) => (shape.Height / Block + 1) * (shape.Width / Block + 1);
+
+    /// <summary>The same for one plane, without allocating.</summary>
+    /// <param name="plane">The values.</param>
+    /// <param name="sources">The channels that the plane was mixed from, in which clipping shows.</param>
+    /// <param name="scratch">Room for <see cref="ScratchLength"/> values.</param>
+    internal static double Estimate(ReadOnlyMatrixSpan plane, ReadOnlySpan<double> sources, Span<double> scratch)
+    {
+        // Sound blocks fill the scratch from the front and clipped ones from the back.
+        int sound = 0, clipped = 0;
+        for (int top = 0; top < plane.Rows; top += Block)
+        {
+            for (int left = 0; left < plane.Columns; left += Block)
+            {
+                ReadOnlyMatrixSpan block = plane.Block(top, left, Math.Min(Block + 2, plane.Rows - top), Math.Min(Block + 2, plane.Columns - left));
+                if (Variance(block) is >= 0 and double variance)
+                    scratch[IsClipped(block, sources, top * plane.Columns + left, plane.Rows, plane.Columns) ? ^++clipped : sound++] = variance;
+            }
+        }
+
+        // A picture that is mostly pure black or white is a drawing, and those parts show that it has no noise.
+        if (clipped > 3 * sound)
+        {
+            scratch[^clipped..].CopyTo(scratch[sound..]);
+            sound += clipped;
+        }
+        scratch[..sound].Sort();
+        return sound == 0 ? 0 : Math.Sqrt(scratch[(int)(Quantile * sound)]);
+    }
+
+    /// <summary>Scaled so that over pure noise its <see cref="Quantile"/> is the true variance. NaN if there are too few samples.</summary>
+    private static double Variance(ReadOnlyMatrixSpan block)
+    {
+        double sum = 0, count = 0, overlap = Overlap * Overlap;
+        for (int row = 1; row < block.Rows - 1; row++)
+        {
+            Sums<double> sums = Simd.Sweep(new CrossDifference(block.Line(row - 1), block.Line(row), block.Line(row + 1)), block.Columns - 2);
+            (sum, count) = (sum + sums.A, count + sums.B);
+        }
+        if (count < FewestSamples || count < 0.2 * (block.Rows - 2) * (block.Columns - 2))
+        {
+            (sum, count) = LineDifferences(block.Columns >= 3 ? block : block.Transposed);
+            overlap = Overlap;
+        }
+
+        // Wilson and Hilferty's quantile of a chi-squared variable.
+        double spread = 2 * overlap / (9 * count);
+        return count < FewestSamples ? double.NaN : sum / count / Math.Pow(1 - spread + NormalAtQuantile * Math.Sqrt(spread), 3);
+    }
+
+    /// <summary>How far each known pixel is from the line through the known pixels either side of it, in units of the noise.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static (double Sum, double Count) LineDifferences(ReadOnlyMatrixSpan block)
+    {
+        double sum = 0, count = 0;
+        Span<int> places = stackalloc int[Block + 3];
+        Span<double> values = stackalloc double[Block + 3];
+        for (int row = 0; row < block.Rows; row++)
+        {
+            int known = 0;
+            for (int column = 0; column < block.Columns; column++)
+            {
+                (places[known], values[known]) = (column, block[row, column]);
+                known += double.IsNaN(values[known]) ? 0 : 1;
+            }
+            for (int k = 1; k < known - 1; k++, count++)
+            {
+                double before = places[k] - places[k - 1], after = places[k + 1] - places[k], span = before + after;
+                double gap = span * values[k] - after * values[k - 1] - before * values[k + 1];
+                sum += gap * gap / (span * span + after * after + before * before);
+            }
+        }
+        return (sum, count);
+    }
+
+    private static bool IsClipped(ReadOnlyMatrixSpan block, ReadOnlySpan<double> sources, int corner, int height, int width)
+    {
+        double extreme = 0, known = 0;
+        for (int start = corner; start < sources.Length; start += height * width)
+        {
+            for (int row = 0; row < block.Rows; row += 2)
+            {
+                Sums<double> sums = Simd.Sweep(new Extremes(block.Line(row), sources[(start + row * width)..]), Math.Min(block.Columns, Block));
+                (extreme, known) = (extreme + sums.A, known + sums.B);
+            }
+        }
+        return extreme > 0.1 * known;
+    }
+
+    /// <summary>Sums the squares of the second difference across the second difference down, and counts those that are known.</summary>
+    private readonly ref struct CrossDifference(ReadOnlySpan<double> above, ReadOnlySpan<double> row, ReadOnlySpan<double> below) : ISweep
+    {
+        private readonly ReadOnlySpan<double> above = above, row = row, below = below;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T difference = (1.0 / 6) * (Second<T>(above, i) - 2 * Second<T>(row, i) + Second<T>(below, i));
+            sums.A += Gaps.IfKnown(difference, difference * difference);
+            sums.B += Gaps.IfKnown(difference, T.Of(1));
+        }
+
+        [MethodImpl(Simd.Inline)]
+        private static T Second<T>(ReadOnlySpan<double> line, int i) where T : struct, ILanes<T> =>
+            T.Load(line, i) - 2 * T.Load(line, i + 1) + T.Load(line, i + 2);
+    }
+
+    /// <summary>Counts the known values whose source is exactly 0 or 1, and all the known values.</summary>
+    private readonly ref struct Extremes(ReadOnlySpan<double> row, ReadOnlySpan<double> source) : ISweep
+    {
+        private readonly ReadOnlySpan<double> row = row, source = source;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T known = Gaps.IfKnown(T.Load(row, i), T.Of(1)), value = T.Load(source, i);
+            sums.A += T.IfLess(T.Zero, T.Abs(value * (value - T.Of(1))), T.Zero, known);
+            sums.B += known;
+        }
+    }
+}

@@ -1,0 +1,158 @@
+namespace HpcDc.Models;
+
+/// <summary>An observed image on its canvas, with the weights that suit it.</summary>
+/// <remarks>
+/// The default model restores brightness and two colour differences in place of red, green and blue. The change is orthogonal, so the
+/// misfit and the noise stay as they were, while nearly all detail moves to one channel and the others can be smoothed much more.
+/// </remarks>
+internal sealed class Observation(RestorationCanvas canvas, RestorationOptions options)
+{
+    // A blur magnifies the rounding of 8-bit pixels, which flat areas hide from the estimate.
+    private const double LeastEstimatePerPeak = 1e-3;
+
+    private static readonly double[,] Opponent =
+    {
+        { 1 / Math.Sqrt(3), 1 / Math.Sqrt(3), 1 / Math.Sqrt(3) },
+        { 1 / Math.Sqrt(2), 0, -1 / Math.Sqrt(2) },
+        { 1 / Math.Sqrt(6), -2 / Math.Sqrt(6), 1 / Math.Sqrt(6) },
+    };
+
+    private bool mixed;
+
+    /// <summary>The observed values, with NaN where they are missing and in the margin. A solve may use them up.</summary>
+    public AlignedBuffer Data { get; } = AlignedBuffer.Uninitialized(canvas.Size.Length);
+
+    public ChannelStatistics[] Statistics { get; } = new ChannelStatistics[canvas.Image.Channels];
+
+    public RestorationWeights[] Weights { get; } = new RestorationWeights[canvas.Image.Channels];
+
+    public double NoiseLevel { get; private set; }
+
+    /// <summary>Takes in an image and chooses the weights.</summary>
+    /// <param name="observed">The caller's image.</param>
+    /// <param name="psf">The weights of the blur, or none.</param>
+    /// <param name="filled">Receives the data with its gaps and margin filled.</param>
+    /// <param name="scratch">Room for three planes and <see cref="Gaps.ExtraScratch"/>.</param>
+    public void Load(ReadOnlySpan<double> observed, ReadOnlySpan<double> psf, Span<double> filled, Span<double> scratch)
+    {
+        ImageShape image = canvas.Image;
+        if (canvas.Size != image)
+            Data.Span.Fill(double.NaN);
+
+        // A value that is missing from one channel alone would spoil all three mixtures.
+        mixed = image.Channels == 3 && !options.IsPaperModel;
+        if (!Place(observed) && mixed)
+        {
+            mixed = false;
+            Place(observed);
+        }
+
+        double variance = 0, blur = psf.IsEmpty ? 0 : Math.Max(0, 1 - Vectors.Norm(psf));
+        for (int channel = 0; channel < image.Channels; channel++)
+        {
+            (double known, _, double squares) = Gaps.Moments(canvas.Channel(Data, channel));
+            if (known == 0)
+                Check.Fail(nameof(observed), $"Every pixel{(image.Channels > 1 ? $" of channel {channel}" : "")} is missing, so there is nothing to restore from.");
+            if (!double.IsFinite(squares))
+                RefuseLargest(observed);
+
+            MatrixSpan data = canvas.Inner(Data, channel), guess = canvas.Inner(filled, channel);
+            Gaps.Fill(data, guess, scratch);
+            canvas.Extend(filled, channel);
+            double share = known / image.Pixels;
+            double noise = options.NoiseLevel
+                ?? ImageNoise.Estimate(data, mixed ? observed : observed.Slice(channel * image.Pixels, image.Pixels), scratch);
+            (double contrast, double peak) = WeightRule.Measure(guess, noise / Math.Sqrt(share), scratch);
+            if (options.NoiseLevel is null && blur > 0)
+                noise = Math.Max(noise, LeastEstimatePerPeak * peak);
+            Statistics[channel] = new(noise, contrast, 1 - share, blur);
+            Weights[channel] = WeightRule.Choose(options, Statistics[channel]);
+            variance += noise * noise;
+        }
+        NoiseLevel = options.NoiseLevel ?? Math.Sqrt(variance / image.Channels);
+    }
+
+    /// <summary>Puts a caller's start on the canvas.</summary>
+    public void LoadStart(ReadOnlySpan<double> start, Span<double> x)
+    {
+        for (int channel = 0; channel < canvas.Image.Channels; channel++)
+        {
+            for (int row = 0; row < canvas.Image.Height; row++)
+                MixRow(start, channel, row, canvas.Inner(x, channel).Line(row));
+            canvas.Extend(x, channel);
+        }
+    }
+
+    /// <summary>Takes an answer off the canvas.</summary>
+    public void Store(Span<double> x, Span<double> restored)
+    {
+        for (int channel = 0; channel < canvas.Image.Channels; channel++)
+        {
+            MatrixSpan plane = canvas.Image.WritablePlane(restored, channel);
+            if (!mixed)
+                canvas.Inner(x, channel).CopyTo(plane);
+            for (int row = 0; mixed && row < plane.Rows; row++)
+            {
+                Span<double> line = plane.Line(row);
+                Vectors.Combine(Opponent[0, channel], canvas.Inner(x, 0).Line(row), Opponent[1, channel], canvas.Inner(x, 1).Line(row), line);
+                Vectors.AddScaled(Opponent[2, channel], canvas.Inner(x, 2).Line(row), line);
+            }
+        }
+    }
+
+    /// <summary>Copies the image and applies the mask. False if mixing the channels lost a value.</summary>
+    private bool Place(ReadOnlySpan<double> observed)
+    {
+        ImageShape image = canvas.Image;
+        ReadOnlySpan<bool> mask = options.Mask.Span;
+        for (int channel = 0; channel < image.Channels; channel++)
+        {
+            for (int row = 0; row < image.Height; row++)
+            {
+                Span<double> line = canvas.Inner(Data, channel).Line(row);
+                MixRow(observed, channel, row, line);
+                if (mixed && double.IsNaN(Vectors.Sum(line)) && LosesValue(image.Plane(observed, channel).Line(row), line, mask, row))
+                    return false;
+                if (!mask.IsEmpty)
+                    Gaps.Mark(mask.Slice(row * image.Width, image.Width), line);
+            }
+        }
+        return true;
+    }
+
+    private static bool LosesValue(ReadOnlySpan<double> source, ReadOnlySpan<double> mixture, ReadOnlySpan<bool> mask, int row)
+    {
+        for (int column = 0; column < source.Length; column++)
+        {
+            if (double.IsNaN(mixture[column]) != double.IsNaN(source[column]) && (mask.IsEmpty || mask[row * source.Length + column]))
+                return true;
+        }
+        return false;
+    }
+
+    private void MixRow(ReadOnlySpan<double> planes, int channel, int row, Span<double> line)
+    {
+        ImageShape image = canvas.Image;
+        if (!mixed)
+        {
+            image.Plane(planes, channel).Line(row).CopyTo(line);
+            return;
+        }
+        Vectors.Combine(Opponent[channel, 0], image.Plane(planes, 0).Line(row), Opponent[channel, 1], image.Plane(planes, 1).Line(row), line);
+        Vectors.AddScaled(Opponent[channel, 2], image.Plane(planes, 2).Line(row), line);
+    }
+
+    private void RefuseLargest(ReadOnlySpan<double> observed)
+    {
+        int pixels = canvas.Image.Pixels, width = canvas.Image.Width, place = 0;
+        double largest = 0;
+        for (int i = 0; i < observed.Length; i++)
+        {
+            if (Math.Abs(observed[i]) > largest && (options.Mask.IsEmpty || options.Mask.Span[i % pixels]))
+                (largest, place) = (Math.Abs(observed[i]), i);
+        }
+        Check.Fail(
+            nameof(observed),
+            $"The pixel at [{place % pixels / width}, {place % width}] of channel {place / pixels} is {observed[place]}, which is too large.");
+    }
+}

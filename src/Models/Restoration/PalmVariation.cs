@@ -1,0 +1,67 @@
+namespace HpcDc.Models;
+
+/// <summary>The step (5.6) of PALM, x ← x − (KᵀMK + cI)⁻¹·∇ₓΦ: a division without a blur, and conjugate gradients with one.</summary>
+internal sealed class PalmVariation(
+    RestorationCanvas canvas, Observation observation, CircularFilter? blur, double tolerance, Scratch scratch, Bands bands)
+    : VariationProblem(canvas, observation, blur, scratch, bands)
+{
+    // Just above ‖D‖² = 8.
+    private const double StepPerBeta = 8.08;
+    private const int MostInnerSteps = 200;
+
+    private readonly AlignedBuffer mask = AlignedBuffer.Uninitialized(canvas.Size.Length);
+    private readonly AlignedBuffer unblurredData = AlignedBuffer.Uninitialized(blur is null ? 0 : canvas.Size.Length);
+    private readonly AlignedBuffer direction = AlignedBuffer.Uninitialized(blur is null ? 0 : canvas.Size.Pixels);
+
+    public override void Start(BlockState state)
+    {
+        base.Start(state);
+        Vectors.Scale(0, Observation.Data, mask);
+        Vectors.Shift(mask, 1, mask);
+        Gaps.Replace(mask, 0, mask);
+        for (int channel = 0; Blur is not null && channel < Canvas.Size.Channels; channel++)
+        {
+            Span<double> plane = Canvas.Channel(unblurredData, channel);
+            Gaps.Replace(Canvas.Channel(Observation.Data, channel), 0, plane);
+            Blur.Apply(plane, plane, Scratch.Area(0), adjoint: true);
+        }
+    }
+
+    protected override void StepImage(int channel, Span<double> x, Span<double> kx)
+    {
+        double beta = Observation.Weights[channel].Beta, c = StepPerBeta * beta;
+        Span<double> observed = Canvas.Channel(mask, channel), gradient = Scratch.Plane(2), product = Scratch.Plane(1);
+        if (Blur is null)
+        {
+            Vectors.Combine(beta, gradient, 1, Residuals(channel, kx, product), gradient);
+            Vectors.Multiply(observed, gradient, product);
+            Vectors.AddScaled(-1 / c, gradient, x);
+            Vectors.AddScaled(1 / c - 1 / (1 + c), product, x);
+            return;
+        }
+
+        // The accuracy is relative to the right-hand side of the paper's form of the system, KᵀMb + cx − βDᵀ(Dx − y).
+        Vectors.Combine(c, x, -beta, gradient, product);
+        Vectors.AddScaled(1, Canvas.Channel(unblurredData, channel), product);
+        double goal = tolerance * tolerance * Vectors.SquaredNorm(product);
+
+        Blur.Apply(Residuals(channel, kx, product), product, Scratch.Area(0), adjoint: true);
+        Span<double> residual = gradient;
+        Vectors.Combine(-beta, gradient, -1, product, residual);
+        residual.CopyTo(direction);
+        double size = Vectors.SquaredNorm(residual);
+        for (int inner = 0; inner < MostInnerSteps && size > goal; inner++)
+        {
+            Blur.Apply(direction, product, Scratch.Area(0));
+            Vectors.Multiply(observed, product, product);
+            Blur.Apply(product, product, Scratch.Area(0), adjoint: true);
+            Vectors.AddScaled(c, direction, product);
+            double step = size / Vectors.Dot(direction, product), before = size;
+            Vectors.AddScaled(step, direction, x);
+            Vectors.AddScaled(-step, product, residual);
+            size = Vectors.SquaredNorm(residual);
+            Vectors.Combine(1, residual, size / before, direction, direction);
+        }
+        Blur.Apply(x, kx, Scratch.Area(0));
+    }
+}

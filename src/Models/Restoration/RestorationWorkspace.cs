@@ -1,0 +1,95 @@
+using System.Diagnostics;
+
+namespace HpcDc.Models;
+
+/// <summary>All that one restoration at a time needs: the data on its canvas, the transforms, and a solver.</summary>
+internal sealed class RestorationWorkspace
+{
+    // The default model is solved until the picture stops changing, and the paper's until its objective does.
+    private const double PictureTolerance = 1e-2, ObjectiveTolerance = 1e-3;
+
+    // The paper's stopping rule (5.4).
+    private const double PaperTolerance = 1e-4;
+
+    private readonly RestorationCanvas canvas;
+    private readonly RestorationOptions options;
+    private readonly Observation observation;
+    private readonly AlignedBuffer x;
+    private readonly Scratch scratch;
+    private readonly CircularFilter? filter;
+    private readonly EdgeField? edges;
+
+    public RestorationWorkspace(RestorationCanvas canvas, RestorationOptions options, WorkerTeam team)
+    {
+        (this.canvas, this.options, observation) = (canvas, options, new(canvas, options));
+        ImageShape size = canvas.Size;
+        var bands = new Bands(team);
+        x = AlignedBuffer.Uninitialized(size.Length);
+        if (options.Psf is not null || options.Solver == RestorationSolver.Ubama)
+            filter = new(options.Provider.CreateFft2D(size.Height, size.Width, team));
+        scratch = new(size.Pixels, filter?.Length ?? size.Pixels);
+
+        if (options.Solver == RestorationSolver.Auto)
+        {
+            if (options.Steering > 0 || (options.Steering is null && !options.IsPaperModel))
+                edges = new(size);
+            Misfit misfit = filter is null
+                ? new PixelMisfit(canvas, observation, scratch, bands)
+                : new FourierMisfit(canvas, observation, new(filter, bands), scratch, bands);
+            double tolerance = options.IsPaperModel ? ObjectiveTolerance : PictureTolerance;
+            Solver = new ConjugateRestoration(canvas, observation, new(canvas, edges, bands), misfit, x, tolerance);
+            return;
+        }
+
+        bool isPalm = options.Solver == RestorationSolver.Palm;
+        VariationProblem problem = isPalm
+            ? new PalmVariation(canvas, observation, filter, options.PalmTolerance, scratch, bands)
+            : new UbamaVariation(canvas, observation, new(filter!, bands), options.Psf is not null, scratch, bands);
+        Solver = new Ubama(problem, new() { Inertial = options.Inertial, Name = isPalm ? "palm" : "ubama" });
+    }
+
+    public Solver Solver { get; }
+
+    /// <summary>Restores an image whose spans have been checked. An empty start stands for the solver's own.</summary>
+    public RestorationResult Solve(
+        ReadOnlySpan<double> observed, ReadOnlySpan<double> psf, ReadOnlySpan<double> start, Span<double> restored,
+        SolveOptions limits, CancellationToken token)
+    {
+        long startedAt = Stopwatch.GetTimestamp();
+        observation.Load(observed, psf, x, scratch.All);
+        filter?.SetKernel(new(psf.IsEmpty ? [1.0] : psf, options.Psf?.Height ?? 1, options.Psf?.Width ?? 1, MatrixLayout.RowMajor), scratch.All);
+        edges?.Find(x, LargestContrast(), scratch.All);
+        if (!start.IsEmpty)
+            observation.LoadStart(start, x);
+        else if (options.Solver != RestorationSolver.Auto)
+            StartAtMean();
+
+        if (options.Solver != RestorationSolver.Auto)
+            limits = limits with { Tolerance = limits.Tolerance ?? PaperTolerance };
+        if (limits.TimeLimit > TimeSpan.Zero)
+            limits = limits with { TimeLimit = TimeSpan.FromTicks(Math.Max((limits.TimeLimit.Value - Stopwatch.GetElapsedTime(startedAt)).Ticks, 0)) };
+        SolveResult result = Solver.Solve(x, limits, token);
+        if (result.Status != SolveStatus.Diverged)
+            observation.Store(x, restored);
+        return new(result, observation.NoiseLevel, observation.Weights[0]);
+    }
+
+    private double LargestContrast()
+    {
+        double largest = 0;
+        foreach (ChannelStatistics channel in observation.Statistics)
+            largest = Math.Max(largest, channel.Contrast);
+        return largest;
+    }
+
+    private void StartAtMean()
+    {
+        for (int channel = 0; channel < canvas.Size.Channels; channel++)
+        {
+            Span<double> data = canvas.Channel(observation.Data, channel);
+            (double count, double sum, _) = Gaps.Moments(data);
+            Gaps.Replace(data, sum / count, canvas.Channel(x, channel));
+            canvas.Extend(x, channel);
+        }
+    }
+}
