@@ -21,7 +21,7 @@ public sealed record Block(int Length)
 }
 
 /// <summary>How the weight of a step's Bregman distance is chosen.</summary>
-public enum StepSearch
+public enum ModulusSearch
 {
     /// <summary>It is the modulus, which must outweigh the curvature of what the step linearises.</summary>
     Fixed,
@@ -43,11 +43,11 @@ public sealed record StepRule
     public double Modulus { get; init => field = Check.Nonnegative(value, "The modulus"); } = 1;
 
     /// <summary>How the weight is chosen. The default suits any problem without tuning.</summary>
-    public StepSearch Search { get; init; } = StepSearch.BarzilaiBorwein;
+    public ModulusSearch Search { get; init; } = ModulusSearch.BarzilaiBorwein;
 
     /// <summary>The least weight that a Barzilai-Borwein search begins at, as a multiple of the modulus.</summary>
     public double Floor { get; init => field = Check.Positive(value, "The floor"); } = 1e-6;
 
     /// <summary>A Euclidean step of length 1/<paramref name="modulus"/>.</summary>
-    public static StepRule Fixed(double modulus) => new() { Modulus = modulus, Search = StepSearch.Fixed };
+    public static StepRule Fixed(double modulus) => new() { Modulus = modulus, Search = ModulusSearch.Fixed };
 }

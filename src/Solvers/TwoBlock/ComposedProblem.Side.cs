@@ -20,7 +20,7 @@ internal sealed partial class ComposedProblem
             (this.problem, this.block, this.offset, rule) = (problem, block, offset, block.Step);
             if (block.Smooth is ISmoothTerm smooth && smooth.Dimension != block.Length)
                 Check.Fail(nameof(block), $"A block of {block.Length} variables has a smooth term of {smooth.Dimension}.");
-            if (rule.Modulus == 0 && (rule.Search != StepSearch.Fixed || block.Ridge + problem.tie == 0))
+            if (rule.Modulus == 0 && (rule.Search != ModulusSearch.Fixed || block.Ridge + problem.tie == 0))
                 Check.Fail(nameof(block), $"A modulus of zero needs a fixed step, and a ridge or a tie to make its minimiser unique.");
             rule.Kernel.Require(block.Proximable);
             Smooth = new(block.Smooth, offset, cacheAt);
@@ -63,17 +63,17 @@ internal sealed partial class ComposedProblem
             SumGradients(state, gradient);
             CompleteSlope(gradient, Own(move.Current), state, slope);
 
-            double before = rule.Search == StepSearch.Fixed ? 0 : OwnValue(state) + problem.SharedValue(state);
+            double before = rule.Search == ModulusSearch.Fixed ? 0 : OwnValue(state) + problem.SharedValue(state);
             modulus = firstTrial;
             for (int doublings = 0; ; doublings++, modulus *= 2)
             {
                 Minimize(x);
                 Smooth.Refresh(state);
                 problem.coupling.Refresh(state);
-                if (rule.Search == StepSearch.Fixed || doublings == MaxDoublings || FallsEnough(state, before))
+                if (rule.Search == ModulusSearch.Fixed || doublings == MaxDoublings || FallsEnough(state, before))
                     break;
             }
-            if (rule.Search == StepSearch.BarzilaiBorwein)
+            if (rule.Search == ModulusSearch.BarzilaiBorwein)
                 firstTrial = NextFirstTrial(state);
         }
 
