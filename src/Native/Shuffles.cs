@@ -15,6 +15,7 @@ internal static unsafe class Shuffles
     }
 
     /// <summary>The address of a work array, which never moves.</summary>
+    /// <remarks>A pointer does not keep the array alive, so each checked entry point ends by keeping its owner alive.</remarks>
     [MethodImpl(Simd.Inline)]
     public static double* Address(this AlignedBuffer buffer) => (double*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(buffer.Span));
 

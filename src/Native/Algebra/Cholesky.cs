@@ -15,6 +15,7 @@ internal abstract class Cholesky(int maxOrder)
         CheckSquare(a);
         if (a.Rows > 0 && !FactorCore(a))
             return false;
+        GC.KeepAlive(this);
 
         // NaN or infinity anywhere in the triangle reaches the diagonal, where not every LAPACK notices it.
         for (int i = 0; i < a.Rows; i++)

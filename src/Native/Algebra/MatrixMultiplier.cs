@@ -82,6 +82,7 @@ internal sealed class MatrixMultiplier
             kernels[0].Multiply(alpha, a, b, beta, c, lowerOnly);
         else
             team.Run(new Product(kernels, alpha, a, b, beta, c, lowerOnly), parts);
+        GC.KeepAlive(this);
     }
 
     private readonly ref struct Product(

@@ -36,6 +36,7 @@ internal abstract class Qr
 
         r.Clear();
         Factor(a, r);
+        GC.KeepAlive(this);
         for (int i = 0; i < a.Columns; i++)
         {
             if (r[i, i] >= 0)

@@ -16,6 +16,7 @@ internal abstract class SymmetricEigen(int maxOrder)
         Shapes.Finite(a, lowerOnly: true);
         if (a.Rows > 0)
             DecomposeCore(a, ascendingValues);
+        GC.KeepAlive(this);
     }
 
     protected abstract void DecomposeCore(MatrixSpan a, Span<double> values);

@@ -23,6 +23,7 @@ internal abstract class ThinSvd(int maxRows, int maxColumns)
         Shapes.Finite(a, lowerOnly: false);
         if (count > 0)
             DecomposeCore(a, u, descendingValues, vt);
+        GC.KeepAlive(this);
     }
 
     protected abstract void DecomposeCore(MatrixSpan a, MatrixSpan u, Span<double> values, MatrixSpan vt);

@@ -3,9 +3,10 @@ namespace HpcDc.Native;
 /// <summary>Products by dgemm. A triangle is cut into rectangles, since not every build of MKL exports dsyrk.</summary>
 internal sealed unsafe class BlasProduct(Lapack lapack) : ProductKernel
 {
-    private const int LeafWidth = 48;
+    private const int LeafWidth = 48, BlockSize = 512;
 
     private readonly AlignedBuffer leaf = Shapes.Workspace(LeafWidth, LeafWidth);
+    private readonly AlignedBuffer blockA = BlockFor(lapack), blockB = BlockFor(lapack), blockC = BlockFor(lapack);
 
     public override void Multiply(double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c, bool lowerOnly)
     {
@@ -14,6 +15,15 @@ internal sealed unsafe class BlasProduct(Lapack lapack) : ProductKernel
             Trapezoid(alpha, a, b, beta, c);
         else
             Rectangle(alpha, a, b, beta, c);
+    }
+
+    private static AlignedBuffer BlockFor(Lapack lapack) => lapack.RoundsByAlignment ? Shapes.Workspace(BlockSize, BlockSize) : default;
+
+    private static MatrixSpan Aligned(ReadOnlyMatrixSpan block, AlignedBuffer buffer)
+    {
+        MatrixSpan lines = buffer.AsMatrix(block.LineLength, block.LineCount), copy = block.IsRowMajor ? lines.Transposed : lines;
+        block.CopyTo(copy);
+        return copy;
     }
 
     private void Trapezoid(double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c)
@@ -42,6 +52,33 @@ internal sealed unsafe class BlasProduct(Lapack lapack) : ProductKernel
     }
 
     private void Rectangle(double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c)
+    {
+        if (!lapack.RoundsByAlignment)
+        {
+            Dgemm(alpha, a, b, beta, c);
+            return;
+        }
+
+        for (int row = 0, rows; row < c.Rows; row += rows)
+        {
+            rows = Math.Min(BlockSize, c.Rows - row);
+            for (int column = 0, columns; column < c.Columns; column += columns)
+            {
+                columns = Math.Min(BlockSize, c.Columns - column);
+                MatrixSpan block = c.Block(row, column, rows, columns);
+                MatrixSpan sum = beta == 0 ? blockC.AsMatrix(rows, columns) : Aligned(block, blockC);
+                for (int p = 0, depth; p < a.Columns; p += depth)
+                {
+                    depth = Math.Min(BlockSize, a.Columns - p);
+                    MatrixSpan left = Aligned(a.Block(row, p, rows, depth), blockA);
+                    Dgemm(alpha, left, Aligned(b.Block(p, column, depth, columns), blockB), p == 0 ? beta : 1, sum);
+                }
+                sum.CopyTo(block);
+            }
+        }
+    }
+
+    private void Dgemm(double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c)
     {
         byte transposeA = (byte)(a.IsRowMajor ? 'T' : 'N'), transposeB = (byte)(b.IsRowMajor ? 'T' : 'N');
         int m = c.Rows, n = c.Columns, k = a.Columns;

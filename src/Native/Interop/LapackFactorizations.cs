@@ -1,19 +1,29 @@
 namespace HpcDc.Native;
 
-// MKL's rounding can depend on where an array sits in memory, so QR, eigenvalues and the SVD run on aligned copies.
+// MKL's rounding can depend on where an array sits in memory, so every factorisation runs on aligned copies.
 
 /// <summary>Cholesky by dpotrf.</summary>
 internal sealed unsafe class LapackCholesky(Lapack lapack, int maxOrder) : Cholesky(maxOrder)
 {
+    private readonly AlignedBuffer matrix = Shapes.Workspace(maxOrder, maxOrder);
+
     protected override bool FactorCore(MatrixSpan a)
     {
+        MatrixSpan copy = matrix.AsMatrix(a.Rows, a.Rows);
+        CopyLower(a, copy);
         byte lower = (byte)'L';
-        int n = a.Rows, lda = Lapack.LeadingDimension(a), info = 0;
+        int n = a.Rows, lda = copy.Stride, info = 0;
         using Lapack.Scope scope = lapack.OneThread();
-        fixed (double* origin = &a.Origin)
-            lapack.Dpotrf(&lower, &n, origin, &lda, &info, 1);
+        lapack.Dpotrf(&lower, &n, matrix.Address(), &lda, &info, 1);
         Lapack.CheckInfo(Math.Min(info, 0), "dpotrf");
+        CopyLower(copy, a);
         return info == 0;
+    }
+
+    private static void CopyLower(MatrixSpan source, MatrixSpan target)
+    {
+        for (int j = 0; j < source.Columns; j++)
+            source.Line(j)[j..].CopyTo(target.Line(j)[j..]);
     }
 }
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Text;
 
 namespace HpcDc.Native;
@@ -16,7 +17,7 @@ internal sealed unsafe class MklLibrary : Lapack
     {
         var getVersion = (delegate* unmanaged[Cdecl]<byte*, int, void>)library.Required(Signature);
         setLocalThreads = (delegate* unmanaged[Cdecl]<int, int>)library.Required("MKL_Set_Num_Threads_Local");
-        if (MissingCompanion(library.Path) is string missing)
+        if (MissingCompanion(Locate(library.Path)) is string missing)
             throw new NotSupportedException($"{missing} is not beside it, and MKL would end the process on finding that out");
 
         // Only mkl_rt has layers to choose, and only before its first use. The sequential one needs no OpenMP runtime.
@@ -35,10 +36,12 @@ internal sealed unsafe class MklLibrary : Lapack
 
     public override string Version { get; }
 
+    public override bool RoundsByAlignment => true;
+
     /// <summary>The first of the libraries that mkl_rt loads on demand which its folder lacks, if any.</summary>
     public static string? MissingCompanion(string path)
     {
-        if (!Path.IsPathRooted(path) || !Path.GetFileName(path).Contains("mkl_rt", StringComparison.OrdinalIgnoreCase))
+        if (!Path.IsPathRooted(path) || !IsEntryLibrary(Path.GetFileName(path)))
             return null;
 
         string folder = Path.GetDirectoryName(File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path)!;
@@ -46,6 +49,17 @@ internal sealed unsafe class MklLibrary : Lapack
         string? stem = Array.Find(stems, stem => Directory.GetFiles(folder, $"*{stem}.*").All(file => Path.GetExtension(file) is ".a" or ".lib"));
         return stem is null ? null : LibrarySearch.FileName(stem);
     }
+
+    // Where the system's loader found a bare name.
+    private static string Locate(string path)
+    {
+        if (Path.IsPathRooted(path))
+            return path;
+        using var process = Process.GetCurrentProcess();
+        return process.Modules.Cast<ProcessModule>().FirstOrDefault(module => IsEntryLibrary(module.ModuleName))?.FileName ?? path;
+    }
+
+    private static bool IsEntryLibrary(string name) => name.Contains("mkl_rt", StringComparison.OrdinalIgnoreCase);
 
     protected override int Enter() => setLocalThreads(1);
 

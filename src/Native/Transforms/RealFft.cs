@@ -13,6 +13,7 @@ internal abstract class RealFft(int length)
     {
         CheckTransform(x, Length, real, imaginary, SpectrumLength);
         ForwardCore(x, real, imaginary);
+        GC.KeepAlive(this);
     }
 
     /// <summary>Undoes <see cref="Forward"/>, the factor 1/n included. Imaginary parts that must be zero are ignored.</summary>
@@ -20,6 +21,7 @@ internal abstract class RealFft(int length)
     {
         CheckTransform(x, Length, real, imaginary, SpectrumLength);
         InverseCore(real, imaginary, x);
+        GC.KeepAlive(this);
     }
 
     internal static void CheckTransform(

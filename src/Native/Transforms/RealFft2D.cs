@@ -35,6 +35,7 @@ internal abstract class RealFft2D
     {
         RealFft.CheckTransform(image, (long)Rows * Columns, real, imaginary, SpectrumLength);
         ForwardCore(image, real, imaginary);
+        GC.KeepAlive(this);
     }
 
     /// <summary>Undoes <see cref="Forward"/>, the factor 1/(rows·columns) included. Both planes are overwritten.</summary>
@@ -42,6 +43,7 @@ internal abstract class RealFft2D
     {
         RealFft.CheckTransform(image, (long)Rows * Columns, real, imaginary, SpectrumLength);
         InverseCore(real, imaginary, image);
+        GC.KeepAlive(this);
     }
 
     protected abstract void ForwardCore(ReadOnlySpan<double> image, Span<double> real, Span<double> imaginary);

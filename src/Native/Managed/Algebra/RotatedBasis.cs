@@ -90,21 +90,42 @@ internal sealed unsafe class RotatedBasis(int maxOrder)
     [MethodImpl(Simd.Hot)]
     private void Flush<T>() where T : unmanaged, ILanes<T>
     {
-        for (int row = 0; row < order; row += StripHeight)
+        fixed (Rotation* rotations = queue)
         {
-            double* strip = strips.Address() + (nint)row * order;
-            foreach (ref Rotation rotation in queue.AsSpan(0, queued))
+            for (int row = 0; row < order; row += 4 * T.Count)
             {
-                T cos = T.Of(rotation.Cos), sin = T.Of(rotation.Sin), minusSin = -sin;
-                T* first = (T*)(strip + rotation.First), second = (T*)(strip + rotation.Second);
-                for (int k = 0; k < StripHeight / T.Count; k++)
+                double* strip = strips.Address() + (nint)(row & -StripHeight) * order + row % StripHeight;
+                for (Rotation* next = rotations, end = rotations + queued; next < end;)
                 {
-                    T x = first[k], y = second[k];
-                    first[k] = T.MultiplyAdd(cos, x, sin * y);
-                    second[k] = T.MultiplyAdd(minusSin, x, cos * y);
+                    // In a sweep each rotation starts from the column where the last one ended, which stays in registers.
+                    int column = next->First;
+                    T* x = (T*)(strip + column);
+                    T x0 = x[0], x1 = x[1], x2 = x[2], x3 = x[3];
+                    for (; next < end && next->First == column; next++)
+                    {
+                        T cos = T.Of(next->Cos), sin = T.Of(next->Sin);
+                        T* y = (T*)(strip + (column = next->Second));
+                        x0 = Turn(x0, y[0], cos, sin, x);
+                        x1 = Turn(x1, y[1], cos, sin, x + 1);
+                        x2 = Turn(x2, y[2], cos, sin, x + 2);
+                        x3 = Turn(x3, y[3], cos, sin, x + 3);
+                        x = y;
+                    }
+                    x[0] = x0;
+                    x[1] = x1;
+                    x[2] = x2;
+                    x[3] = x3;
                 }
             }
         }
+    }
+
+    /// <summary>Stores the new x, and returns the new y.</summary>
+    [MethodImpl(Simd.Inline)]
+    private static T Turn<T>(T x, T y, T cos, T sin, T* target) where T : unmanaged, ILanes<T>
+    {
+        *target = T.MultiplyAdd(cos, x, sin * y);
+        return T.MultiplyAdd(-sin, x, cos * y);
     }
 
     private readonly record struct Rotation(int First, int Second, double Cos, double Sin);

@@ -1,0 +1,61 @@
+namespace HpcDc.Native.Tests;
+
+public abstract partial class ConformanceTests
+{
+    private MatrixLayout AnyLayout => random.Next(2) == 0 ? MatrixLayout.RowMajor : MatrixLayout.ColumnMajor;
+
+    [Theory]
+    [InlineData(300, 0, 40, 1)]
+    [InlineData(8, 60, 300, 1)]
+    [InlineData(8, 60, 300, 3)]
+    public void Gemm_matches_the_definition_in_every_layout(int trials, int smallest, int largest, int threads)
+    {
+        using var team = new WorkerTeam(threads);
+        MatrixMultiplier multiplier = Provider.CreateMultiplier(team);
+        for (int trial = 0; trial < trials; trial++)
+        {
+            int m = random.Next(smallest, largest), n = random.Next(smallest, largest), k = random.Next(smallest, 2 * largest);
+            double alpha = random.Next(-1, 4) * 0.7, beta = random.Next(3) * 0.5;
+            Block a = Block.Gaussian(random, m, k, AnyLayout), b = Block.Gaussian(random, k, n, AnyLayout), product = a * b;
+            Block c = beta == 0 ? new(m, n, layout: AnyLayout) : Block.Gaussian(random, m, n, AnyLayout);
+            var expected = new Block(m, n, (i, j) => alpha * product[i, j] + (beta == 0 ? 0 : beta * c[i, j]));
+
+            multiplier.Gemm(alpha, a.Span, b.Span, beta, c.Span);
+
+            c.AssertClose(expected, 1e-13);
+        }
+    }
+
+    [Theory]
+    [InlineData(0, 3, 1)]
+    [InlineData(5, 1, 1)]
+    [InlineData(7, 31, 1)]
+    [InlineData(360, 100, 1)]
+    [InlineData(40, 301, 1)]
+    [InlineData(300, 157, 3)]
+    public void Gram_fills_both_triangles_with_the_same_bits(int rows, int columns, int threads)
+    {
+        using var team = new WorkerTeam(threads);
+        foreach (MatrixLayout layout in Enum.GetValues<MatrixLayout>())
+        {
+            Block a = Block.Gaussian(random, rows, columns, layout), c = new(columns, columns, layout: AnyLayout);
+            Provider.CreateMultiplier(team).Gram(a.Span, c.Span);
+            c.AssertClose(a.Transposed * a, 1e-13);
+            c.AssertClose(c.Transposed, 0);
+        }
+    }
+
+    [Fact]
+    public void Gemm_refuses_wrong_shapes_and_overlap_but_not_separate_blocks_of_one_matrix()
+    {
+        MatrixMultiplier multiplier = Provider.CreateMultiplier(WorkerTeam.Solo);
+        var whole = new Block(8, 8, (_, _) => 1);
+        void Multiply(int row, int column, int rows) =>
+            multiplier.Gemm(1, whole.Span.Block(0, 0, 4, 4), whole.Span.Block(0, 4, 4, 4), 0, whole.Span.Block(row, column, rows, 4));
+
+        Assert.Contains("c is 3 x 4, but must be 4 x 4", Assert.Throws<ArgumentException>(() => Multiply(4, 0, 3)).Message);
+        Assert.Contains("overlaps", Assert.Throws<ArgumentException>(() => Multiply(3, 2, 4)).Message);
+        Multiply(4, 2, 4);
+        Assert.Equal(4, whole[7, 5]);
+    }
+}
