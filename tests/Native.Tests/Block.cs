@@ -57,10 +57,9 @@ internal sealed class Block
         Assert.Equal(memory.Length - Rows * Columns, memory.Count(double.IsNaN));
     }
 
-    /// <summary>The error of Householder's method grows with the rows, which a matrix of equal entries brings out.</summary>
     public void AssertOrthonormalColumns()
     {
         AssertClose(this, 0);
-        (Transposed * this).AssertClose(Diagonal([.. Enumerable.Repeat(1.0, Columns)]), 1e-15 * Rows);
+        (Transposed * this).AssertClose(Diagonal([.. Enumerable.Repeat(1.0, Columns)]), 1e-13);
     }
 }

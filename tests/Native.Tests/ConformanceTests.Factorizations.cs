@@ -56,7 +56,9 @@ public abstract partial class ConformanceTests
             q.AssertOrthonormalColumns();
             alone.AssertClose(q, 0);
             r.AssertClose(new(n, n, (i, j) => i < j ? r[i, j] : i == j ? Math.Abs(r[i, j]) : 0), 0);
-            (q * r.Scaled(1 / scale)).AssertClose(a, 1e-13);
+
+            // The backward error of QR is relative to a column's norm, which is up to √m times its largest entry.
+            (q * r.Scaled(1 / scale)).AssertClose(a, 2e-14 * Math.Sqrt(m));
         }
     }
 
