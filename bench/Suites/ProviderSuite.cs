@@ -6,7 +6,8 @@ namespace HpcDc.Bench;
 [MemoryDiagnoser]
 public abstract class ProviderSuite
 {
-    public static IEnumerable<BackendKind> Installed => new[] { BackendKind.Managed, BackendKind.Mkl, BackendKind.OpenBlas }.Where(Loads);
+    public static IEnumerable<BackendKind> Installed =>
+        new[] { BackendKind.Managed, BackendKind.Mkl, BackendKind.OpenBlas }.Where(Loads);
 
     [ParamsSource(nameof(Installed))]
     public BackendKind Provider { get; set; }

@@ -47,7 +47,8 @@ public abstract class Backend
     // What these return owns its plans and work arrays, serves one caller at a time, and allocates nothing in use.
     internal MatrixMultiplier CreateMultiplier(WorkerTeam team) => new(this, team);
 
-    internal virtual Cholesky CreateCholesky(int maxOrder, WorkerTeam team) => new ManagedCholesky(maxOrder, CreateMultiplier(team));
+    internal virtual Cholesky CreateCholesky(int maxOrder, WorkerTeam team) =>
+        new ManagedCholesky(maxOrder, CreateMultiplier(team));
 
     internal abstract Qr CreateQr(int maxRows, int maxColumns);
 

@@ -19,7 +19,8 @@ internal static class BackendLoader
             "MKL" => BackendKind.Mkl,
             "OPENBLAS" => BackendKind.OpenBlas,
             "MANAGED" => BackendKind.Managed,
-            _ => throw new BackendUnavailableException($"{KindVariable} is '{name}', but must be auto, mkl, openblas or managed.", []),
+            _ => throw new BackendUnavailableException(
+                $"{KindVariable} is '{name}', but must be auto, mkl, openblas or managed.", []),
         };
         return Load(kind, null, variables);
     }
@@ -50,8 +51,9 @@ internal static class BackendLoader
 
     private static Backend? Search(BackendKind kind, Func<string, string?> variables, List<string> probes)
     {
-        Backend? Find(BackendKind provider) => TryEach(
-            provider, LibrarySearch.Candidates(provider, AppContext.BaseDirectory, variables, probes), probes, kind == BackendKind.Auto);
+        NativeBackend? Find(BackendKind provider) => TryEach(
+            provider, LibrarySearch.Candidates(provider, AppContext.BaseDirectory, variables, probes), probes,
+            quick: kind == BackendKind.Auto);
 
         if (kind != BackendKind.Auto)
             return Find(kind);
@@ -64,7 +66,7 @@ internal static class BackendLoader
         return found ?? new ManagedBackend(probes);
     }
 
-    private static Backend? TryEach(BackendKind kind, List<string> candidates, List<string> probes, bool quick = false)
+    private static NativeBackend? TryEach(BackendKind kind, List<string> candidates, List<string> probes, bool quick = false)
     {
         foreach (string candidate in candidates)
         {

@@ -40,15 +40,17 @@ internal static class Shapes
     public static void Apart(ReadOnlySpan<double> output, ReadOnlyMatrixSpan other, [Name(nameof(output))] string name = "") =>
         Apart(new ReadOnlyMatrixSpan(output, output.Length, 1, MatrixLayout.ColumnMajor), other, name);
 
-    /// <summary>Checks that a column-major matrix, or only its lower triangle, is finite. LAPACK may loop for ever on NaN.</summary>
+    /// <summary>
+    /// Checks that a column-major matrix, or only its lower triangle, is finite. LAPACK may loop for ever on NaN.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void Finite(ReadOnlyMatrixSpan matrix, bool lowerOnly, [Name(nameof(matrix))] string name = "")
     {
         for (int column = 0; column < matrix.Columns; column++)
         {
-            int first = lowerOnly ? column : 0, index = Vectors.IndexOfNonFinite(matrix.Line(column)[first..]);
-            if (index >= 0)
-                Check.Fail(name, $"{name}[{first + index}, {column}] is {matrix[first + index, column]}; every value must be finite.");
+            int first = lowerOnly ? column : 0, row = first + Vectors.IndexOfNonFinite(matrix.Line(column)[first..]);
+            if (row >= first)
+                Check.Fail(name, $"{name}[{row}, {column}] is {matrix[row, column]}; every value must be finite.");
         }
     }
 

@@ -17,7 +17,8 @@ internal static unsafe class Shuffles
     /// <summary>The address of a work array, which never moves.</summary>
     /// <remarks>A pointer does not keep the array alive, so each checked entry point ends by keeping its owner alive.</remarks>
     [MethodImpl(Simd.Inline)]
-    public static double* Address(this AlignedBuffer buffer) => (double*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(buffer.Span));
+    public static double* Address(this AlignedBuffer buffer) =>
+        (double*)Unsafe.AsPointer(ref MemoryMarshal.GetReference(buffer.Span));
 
     /// <summary>Lane l is source[last − l].</summary>
     [MethodImpl(Simd.Inline)]
@@ -123,7 +124,7 @@ internal static unsafe class Shuffles
                 else if (TileSize == 4)
                     Tile4(from, sourceStride, to, targetStride);
                 else
-                    (to[0], to[1], to[targetStride], to[targetStride + 1]) = (from[0], from[sourceStride], from[1], from[sourceStride + 1]);
+                    Tile2(from, sourceStride, to, targetStride);
             }
         }
     }
@@ -132,12 +133,28 @@ internal static unsafe class Shuffles
     private static T Reverse<T>(T value) where T : struct, ILanes<T>
     {
         if (T.Count == 8)
-            return Unsafe.BitCast<Vector512<double>, T>(Vector512.Shuffle(Unsafe.BitCast<T, Vector512<double>>(value), Vector512.Create(7, 6, 5, 4, 3, 2, 1, 0L)));
+        {
+            return Unsafe.BitCast<Vector512<double>, T>(
+                Vector512.Shuffle(Unsafe.BitCast<T, Vector512<double>>(value), Vector512.Create(7, 6, 5, 4, 3, 2, 1, 0L)));
+        }
         if (T.Count == 4)
-            return Unsafe.BitCast<Vector256<double>, T>(Vector256.Shuffle(Unsafe.BitCast<T, Vector256<double>>(value), Vector256.Create(3, 2, 1, 0L)));
+        {
+            return Unsafe.BitCast<Vector256<double>, T>(
+                Vector256.Shuffle(Unsafe.BitCast<T, Vector256<double>>(value), Vector256.Create(3, 2, 1, 0L)));
+        }
         if (T.Count == 2)
-            return Unsafe.BitCast<Vector128<double>, T>(Vector128.Shuffle(Unsafe.BitCast<T, Vector128<double>>(value), Vector128.Create(1, 0L)));
+        {
+            return Unsafe.BitCast<Vector128<double>, T>(
+                Vector128.Shuffle(Unsafe.BitCast<T, Vector128<double>>(value), Vector128.Create(1, 0L)));
+        }
         return value;
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static void Tile2(double* from, nint fromStride, double* to, nint toStride)
+    {
+        Vector128.Create(from[0], from[fromStride]).Store(to);
+        Vector128.Create(from[1], from[fromStride + 1]).Store(to + toStride);
     }
 
     [MethodImpl(Simd.Inline)]

@@ -9,7 +9,8 @@ internal sealed class Block
     private readonly MatrixLayout layout;
     private readonly int margin, stride;
 
-    public Block(int rows, int columns, Func<int, int, double>? entry = null, MatrixLayout layout = MatrixLayout.ColumnMajor, int margin = 3)
+    public Block(
+        int rows, int columns, Func<int, int, double>? entry = null, MatrixLayout layout = MatrixLayout.ColumnMajor, int margin = 3)
     {
         (Rows, Columns, this.layout, this.margin) = (rows, columns, layout, margin);
         (int lines, int length) = layout == MatrixLayout.RowMajor ? (rows, columns) : (columns, rows);
@@ -31,7 +32,8 @@ internal sealed class Block
 
     public Block Transposed => new(Columns, Rows, (i, j) => this[j, i]);
 
-    public ref double this[int i, int j] => ref memory[margin + (layout == MatrixLayout.RowMajor ? i * stride + j : j * stride + i)];
+    public ref double this[int i, int j] =>
+        ref memory[margin + (layout == MatrixLayout.RowMajor ? i * stride + j : j * stride + i)];
 
     public static Block operator *(Block a, Block b) => new(a.Rows, b.Columns, (i, j) =>
     {

@@ -73,7 +73,8 @@ public abstract partial class ConformanceTests
         SymmetricEigen eigen = Provider.CreateSymmetricEigen(n + 4);
         foreach ((Block source, double scale) in Awkward(n, n))
         {
-            Block a = new(n, n, (i, j) => source[i, j] + source[j, i]), vectors = new(n, n, (i, j) => i >= j ? scale * a[i, j] : double.NaN);
+            Block a = new(n, n, (i, j) => source[i, j] + source[j, i]);
+            Block vectors = new(n, n, (i, j) => i >= j ? scale * a[i, j] : double.NaN);
             double[] values = new double[n];
             eigen.Decompose(vectors.Span, values);
 
@@ -111,9 +112,11 @@ public abstract partial class ConformanceTests
     [Fact]
     public void Factorizations_refuse_bad_arguments_by_name()
     {
-        (Qr qr, SymmetricEigen eigen, ThinSvd svd) = (Provider.CreateQr(4, 4), Provider.CreateSymmetricEigen(4), Provider.CreateSvd(4, 4));
+        (Qr qr, SymmetricEigen eigen, ThinSvd svd) =
+            (Provider.CreateQr(4, 4), Provider.CreateSymmetricEigen(4), Provider.CreateSvd(4, 4));
         Block holed = new(4, 4, (i, j) => (i, j) == (3, 1) ? double.NaN : 1), u = new(4, 4), vt = new(4, 4);
-        static void Refused(string expected, Action action) => Assert.Contains(expected, Assert.Throws<ArgumentException>(action).Message);
+        static void Refused(string expected, Action action) =>
+            Assert.Contains(expected, Assert.Throws<ArgumentException>(action).Message);
 
         Refused("a[3, 1] is NaN", () => qr.Orthonormalize(holed.Span));
         Refused("a[3, 1] is NaN", () => eigen.Decompose(holed.Span, new double[4]));
@@ -126,7 +129,9 @@ public abstract partial class ConformanceTests
         Refused("b has 3", () => Provider.CreateCholesky(4, WorkerTeam.Solo).Solve(u.Span, new double[3]));
     }
 
-    /// <summary>Random, zero, of low rank, graded, nearly dependent, with repeated values, and with zeros on a bidiagonal.</summary>
+    /// <summary>
+    /// Random, zero, of low rank, graded, nearly dependent, with repeated values, and with zeros on a bidiagonal.
+    /// </summary>
     private IEnumerable<(Block Matrix, double Scale)> Awkward(int m, int n)
     {
         Block gaussian = Block.Gaussian(random, m, n), lowRank = Block.Gaussian(random, m, 2) * Block.Gaussian(random, 2, n);

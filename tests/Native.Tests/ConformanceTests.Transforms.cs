@@ -105,7 +105,8 @@ public abstract partial class ConformanceTests
         Assert.Throws<ArgumentException>(() => Provider.CreateFft2D(100_000, 100_000, WorkerTeam.Solo));
         Assert.Throws<ArgumentException>(() => Provider.CreateDct(8).Forward(new double[8], plane));
         Assert.Throws<ArgumentException>(() => Provider.CreateFft(8).Forward(new double[8], plane, plane));
-        Assert.Throws<ArgumentException>(() => Provider.CreateFft2D(2, 4, WorkerTeam.Solo).Forward(new double[8], plane, new double[5]));
+        Assert.Throws<ArgumentException>(
+            () => Provider.CreateFft2D(2, 4, WorkerTeam.Solo).Forward(new double[8], plane, new double[5]));
     }
 
     private static Complex Root(long power, int n) => Complex.FromPolarCoordinates(1, -2 * Math.PI * (power % n) / n);

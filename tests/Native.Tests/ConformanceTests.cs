@@ -16,7 +16,8 @@ public abstract partial class ConformanceTests(BackendKind kind)
         double[] values = random.Gaussian(N), image = random.Gaussian(300 * 301), prime = random.Gaussian(1009);
         MatrixMultiplier multiplier = Provider.CreateMultiplier(team);
         Cholesky cholesky = Provider.CreateCholesky(N, WorkerTeam.Solo);
-        (Qr qr, SymmetricEigen eigen, ThinSvd svd) = (Provider.CreateQr(N, N), Provider.CreateSymmetricEigen(N), Provider.CreateSvd(N, N));
+        (Qr qr, SymmetricEigen eigen, ThinSvd svd) =
+            (Provider.CreateQr(N, N), Provider.CreateSymmetricEigen(N), Provider.CreateSvd(N, N));
         Dct dct = Provider.CreateDct(prime.Length);
         RealFft2D[] transforms = [Provider.CreateFft2D(300, 301, team), Provider.CreateFft2D(300, 301, WorkerTeam.Solo)];
         double[] real = new double[transforms[0].SpectrumLength], imaginary = new double[real.Length];

@@ -60,9 +60,11 @@ public class LoadingTests
     [Fact]
     public void Mkl_is_sought_beside_the_application_then_in_MKLROOT_and_conda_then_by_name()
     {
-        Assert.SkipUnless(OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture == Architecture.X64, "This is the layout of linux-x64.");
+        bool linuxX64 = OperatingSystem.IsLinux() && RuntimeInformation.ProcessArchitecture == Architecture.X64;
+        Assert.SkipUnless(linuxX64, "This is the layout of linux-x64.");
         using var folder = new ScratchFolder();
-        string[] files = ["app/runtimes/linux-x64/native/libmkl_rt.so", "oneapi/lib/intel64/libmkl_rt.so.2", "conda/lib/libmkl_rt.so.1"];
+        string[] files =
+            ["app/runtimes/linux-x64/native/libmkl_rt.so", "oneapi/lib/intel64/libmkl_rt.so.2", "conda/lib/libmkl_rt.so.1"];
         foreach (string file in files)
         {
             Directory.CreateDirectory(Path.GetDirectoryName(folder[file])!);

@@ -2,14 +2,18 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Native;
 
-/// <summary>a = LLᵀ for a column-major, symmetric positive definite matrix. The upper triangle is neither read nor written.</summary>
+/// <summary>
+/// a = LLᵀ for a column-major, symmetric positive definite matrix. The upper triangle is neither read nor written.
+/// </summary>
 internal abstract class Cholesky(int maxOrder)
 {
     private const int BlockWidth = 2 * DenseKernels.Group;
 
     public int MaxOrder { get; } = (int)Check.Nonnegative(maxOrder);
 
-    /// <summary>Replaces the lower triangle by L. False, with that triangle spoilt, if a is not positive definite or not finite.</summary>
+    /// <summary>
+    /// Replaces the lower triangle by L. False, with that triangle spoilt, if a is not positive definite or not finite.
+    /// </summary>
     public bool Factor(MatrixSpan a)
     {
         CheckSquare(a);

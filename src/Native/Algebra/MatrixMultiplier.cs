@@ -30,7 +30,9 @@ internal sealed class MatrixMultiplier
             Run(alpha, a, b, beta, c, lowerOnly: false);
     }
 
-    /// <summary><see cref="Gemm"/> on and below the diagonal of a column-major c that is not wide. The rest is left alone.</summary>
+    /// <summary>
+    /// <see cref="Gemm"/> on and below the diagonal of a column-major c that is not wide. The rest is left alone.
+    /// </summary>
     public void GemmLower(double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c)
     {
         CheckProduct(a, b, c);

@@ -4,5 +4,6 @@ namespace HpcDc.Native;
 internal abstract class ProductKernel
 {
     /// <summary>c = alpha·ab + beta·c. With <paramref name="lowerOnly"/>, entries above the diagonal are left alone.</summary>
-    public abstract void Multiply(double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c, bool lowerOnly);
+    public abstract void Multiply(
+        double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c, bool lowerOnly);
 }

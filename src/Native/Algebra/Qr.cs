@@ -1,7 +1,9 @@
 namespace HpcDc.Native;
 
 /// <summary>The thin factorisation a = QR of a finite, column-major matrix with at least as many rows as columns.</summary>
-/// <remarks>Q is orthonormal whatever the rank of a. The diagonal of R is not negative, so providers agree where a has full rank.</remarks>
+/// <remarks>
+/// Q is orthonormal whatever the rank of a. The diagonal of R is not negative, so providers agree where a has full rank.
+/// </remarks>
 internal abstract class Qr
 {
     private readonly int maxRows, maxColumns;

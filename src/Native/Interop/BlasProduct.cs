@@ -8,7 +8,8 @@ internal sealed unsafe class BlasProduct(Lapack lapack) : ProductKernel
     private readonly AlignedBuffer leaf = Shapes.Workspace(LeafWidth, LeafWidth);
     private readonly AlignedBuffer blockA = BlockFor(lapack), blockB = BlockFor(lapack), blockC = BlockFor(lapack);
 
-    public override void Multiply(double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c, bool lowerOnly)
+    public override void Multiply(
+        double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c, bool lowerOnly)
     {
         using Lapack.Scope scope = lapack.OneThread();
         if (lowerOnly)
@@ -17,7 +18,8 @@ internal sealed unsafe class BlasProduct(Lapack lapack) : ProductKernel
             Rectangle(alpha, a, b, beta, c);
     }
 
-    private static AlignedBuffer BlockFor(Lapack lapack) => lapack.RoundsByAlignment ? Shapes.Workspace(BlockSize, BlockSize) : default;
+    private static AlignedBuffer BlockFor(Lapack lapack) =>
+        lapack.RoundsByAlignment ? Shapes.Workspace(BlockSize, BlockSize) : default;
 
     private static MatrixSpan Aligned(ReadOnlyMatrixSpan block, AlignedBuffer buffer)
     {

@@ -12,7 +12,8 @@ internal sealed unsafe class Dfti(SharedLibrary library, Lapack lapack)
     private const int ConjugateEvenStorage = 10, InputStrides = 12, OutputStrides = 13, ThreadLimit = 27;
     private const int RealDomain = 33, ComplexComplex = 39;
 
-    private readonly void* create1D = library.Required("DftiCreateDescriptor_d_1d"), create2D = library.Required("DftiCreateDescriptor_d_md");
+    private readonly void* create1D = library.Required("DftiCreateDescriptor_d_1d");
+    private readonly void* create2D = library.Required("DftiCreateDescriptor_d_md");
     private readonly void* setValue = library.Required("DftiSetValue"), commit = library.Required("DftiCommitDescriptor");
     private readonly void* forward = library.Required("DftiComputeForward"), backward = library.Required("DftiComputeBackward");
     private readonly void* free = library.Required("DftiFreeDescriptor"), errorMessage = library.Required("DftiErrorMessage");

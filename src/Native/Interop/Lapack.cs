@@ -38,7 +38,9 @@ internal abstract unsafe class Lapack(SharedLibrary library)
 
     public abstract string Version { get; }
 
-    /// <summary>Whether a product's last bits depend on where its operands sit in memory, so that it needs aligned copies.</summary>
+    /// <summary>
+    /// Whether a product's last bits depend on where its operands sit in memory, so that it needs aligned copies.
+    /// </summary>
     public virtual bool RoundsByAlignment => false;
 
     /// <summary>The leading dimension, which must be at least the length of a line even where there is only one.</summary>

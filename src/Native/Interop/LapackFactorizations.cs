@@ -31,7 +31,8 @@ internal sealed unsafe class LapackCholesky(Lapack lapack, int maxOrder) : Chole
 internal sealed unsafe class LapackQr(Lapack lapack, int maxRows, int maxColumns) : Qr(maxRows, maxColumns)
 {
     private readonly AlignedBuffer matrix = Shapes.Workspace(maxRows, Math.Min(maxRows, maxColumns));
-    private readonly AlignedBuffer tau = AlignedBuffer.Uninitialized(maxColumns), work = AlignedBuffer.Uninitialized(WorkFor(maxColumns));
+    private readonly AlignedBuffer tau = AlignedBuffer.Uninitialized(maxColumns);
+    private readonly AlignedBuffer work = AlignedBuffer.Uninitialized(WorkFor(maxColumns));
 
     protected override void Factor(MatrixSpan a, MatrixSpan r)
     {
@@ -66,7 +67,11 @@ internal sealed unsafe class LapackEigen(Lapack lapack, int maxOrder) : Symmetri
         int n = a.Rows, lda = copy.Stride, size = (int)WorkFor(n), indexCount = indices.Length, info = 0;
         using Lapack.Scope scope = lapack.OneThread();
         fixed (int* index = indices)
-            lapack.Dsyevd(&job, &lower, &n, matrix.Address(), &lda, spectrum.Address(), work.Address(), &size, index, &indexCount, &info, 1, 1);
+        {
+            lapack.Dsyevd(
+                &job, &lower, &n, matrix.Address(), &lda, spectrum.Address(),
+                work.Address(), &size, index, &indexCount, &info, 1, 1);
+        }
         Lapack.CheckInfo(info, "dsyevd");
         copy.CopyTo(a);
         spectrum.Slice(0, n).CopyTo(values);
@@ -89,7 +94,8 @@ internal sealed unsafe class LapackSvd(Lapack lapack, int maxRows, int maxColumn
     protected override void DecomposeCore(MatrixSpan a, MatrixSpan u, Span<double> values, MatrixSpan vt)
     {
         int m = a.Rows, n = a.Columns, size = (int)WorkFor(m, n), info = 0;
-        MatrixSpan copy = matrix.AsMatrix(m, n), alignedU = left.AsMatrix(m, values.Length), alignedVt = right.AsMatrix(values.Length, n);
+        MatrixSpan copy = matrix.AsMatrix(m, n), alignedU = left.AsMatrix(m, values.Length);
+        MatrixSpan alignedVt = right.AsMatrix(values.Length, n);
         a.CopyTo(copy);
         byte thin = (byte)'S';
         int lda = copy.Stride, ldu = alignedU.Stride, ldvt = alignedVt.Stride;

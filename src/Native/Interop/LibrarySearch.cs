@@ -5,8 +5,11 @@ namespace HpcDc.Native;
 /// <summary>The places and file names under which users have MKL and OpenBLAS. The reference BLAS is never among them.</summary>
 internal static class LibrarySearch
 {
-    /// <summary>The files that exist in the usual folders, best first, then bare names for the system's loader to resolve.</summary>
-    public static List<string> Candidates(BackendKind kind, string application, Func<string, string?> variables, List<string> probes)
+    /// <summary>
+    /// The files that exist in the usual folders, best first, then bare names for the system's loader to resolve.
+    /// </summary>
+    public static List<string> Candidates(
+        BackendKind kind, string application, Func<string, string?> variables, List<string> probes)
     {
         List<string> candidates = [];
         string[] names = FileNames(kind);
@@ -26,7 +29,8 @@ internal static class LibrarySearch
     {
         if (!Directory.Exists(path))
             return [path];
-        string[] names = kind == BackendKind.Auto ? [.. FileNames(BackendKind.Mkl), .. FileNames(BackendKind.OpenBlas)] : FileNames(kind);
+        string[] names =
+            kind == BackendKind.Auto ? [.. FileNames(BackendKind.Mkl), .. FileNames(BackendKind.OpenBlas)] : FileNames(kind);
         List<string> files = FilesIn(path, names);
         return files.Count > 0 ? files : [.. names.Select(name => Path.Combine(path, name))];
     }
@@ -35,7 +39,9 @@ internal static class LibrarySearch
     public static string FileName(string stem, string? version = null)
     {
         string suffix = version is null ? "" : "." + version;
-        return OperatingSystem.IsWindows() ? $"{stem}{suffix}.dll" : OperatingSystem.IsMacOS() ? $"lib{stem}{suffix}.dylib" : $"lib{stem}.so{suffix}";
+        return OperatingSystem.IsWindows() ? $"{stem}{suffix}.dll"
+            : OperatingSystem.IsMacOS() ? $"lib{stem}{suffix}.dylib"
+            : $"lib{stem}.so{suffix}";
     }
 
     private static string[] FileNames(BackendKind kind) => kind == BackendKind.Mkl
@@ -61,7 +67,10 @@ internal static class LibrarySearch
         string processor = RuntimeInformation.ProcessArchitecture == Architecture.Arm64 ? "arm64" : "x64";
         List<string> folders = [application, Path.Combine(application, "runtimes", $"{system}-{processor}", "native")];
         if (kind == BackendKind.Mkl && variables("MKLROOT") is { Length: > 0 } root)
-            folders.AddRange([Path.Combine(root, windows ? "bin" : "lib"), Path.Combine(root, windows ? "redist" : "lib", "intel64")]);
+        {
+            folders.Add(Path.Combine(root, windows ? "bin" : "lib"));
+            folders.Add(Path.Combine(root, windows ? "redist" : "lib", "intel64"));
+        }
         if (variables("CONDA_PREFIX") is { Length: > 0 } conda)
             folders.Add(windows ? Path.Combine(conda, "Library", "bin") : Path.Combine(conda, "lib"));
         if (kind == BackendKind.OpenBlas && OperatingSystem.IsMacOS())

@@ -45,8 +45,10 @@ internal sealed unsafe class MklLibrary : Lapack
             return null;
 
         string folder = Path.GetDirectoryName(File.ResolveLinkTarget(path, returnFinalTarget: true)?.FullName ?? path)!;
-        string[] stems = OperatingSystem.IsWindows() ? ["mkl_core", "mkl_sequential"] : ["mkl_core", "mkl_sequential", "mkl_intel_lp64"];
-        string? stem = Array.Find(stems, stem => Directory.GetFiles(folder, $"*{stem}.*").All(file => Path.GetExtension(file) is ".a" or ".lib"));
+        string[] stems =
+            OperatingSystem.IsWindows() ? ["mkl_core", "mkl_sequential"] : ["mkl_core", "mkl_sequential", "mkl_intel_lp64"];
+        static bool IsStatic(string file) => Path.GetExtension(file) is ".a" or ".lib";
+        string? stem = Array.Find(stems, stem => Directory.GetFiles(folder, $"*{stem}.*").All(IsStatic));
         return stem is null ? null : LibrarySearch.FileName(stem);
     }
 

@@ -61,7 +61,8 @@ internal sealed class Dct
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
             int k = i + 1;
-            Pair<T> value = Pair<T>.Load(planes.Real, planes.Imaginary, k) * Pair<T>.Load(planes.ShiftReal, planes.ShiftImaginary, k);
+            Pair<T> value =
+                Pair<T>.Load(planes.Real, planes.Imaginary, k) * Pair<T>.Load(planes.ShiftReal, planes.ShiftImaginary, k);
             Shuffles.StoreBackwards(-value.Im, cosines, cosines.Length - k);
             value.Re.Store(cosines, k);
         }

@@ -18,7 +18,8 @@ internal struct Pair<T>(T re, T im) where T : struct, ILanes<T>
     public static Pair<T> operator *(T a, Pair<T> b) => new(a * b.Re, a * b.Im);
 
     [MethodImpl(Simd.Inline)]
-    public static Pair<T> operator *(Pair<T> a, Pair<T> b) => new(a.Re * b.Re - a.Im * b.Im, T.MultiplyAdd(a.Re, b.Im, a.Im * b.Re));
+    public static Pair<T> operator *(Pair<T> a, Pair<T> b) =>
+        new(a.Re * b.Re - a.Im * b.Im, T.MultiplyAdd(a.Re, b.Im, a.Im * b.Re));
 
     /// <summary>The same complex number in every lane.</summary>
     [MethodImpl(Simd.Inline)]

@@ -1,6 +1,8 @@
 namespace HpcDc.Native;
 
-/// <summary>The Fourier transform of a real, row-major image of any size, with the conventions of NumPy's rfft2 and irfft2.</summary>
+/// <summary>
+/// The Fourier transform of a real, row-major image of any size, with the conventions of NumPy's rfft2 and irfft2.
+/// </summary>
 /// <remarks>
 /// A spectrum is two planes, real and imaginary, of <see cref="SpectrumLength"/> values each. The frequency (u, v), for
 /// u &lt; <see cref="Rows"/> and v &lt; <see cref="SpectrumColumns"/>, is at u·<see cref="SpectrumStride"/> + v. Each row is padded

@@ -83,7 +83,8 @@ internal sealed class BidiagonalSvd(int maxOrder)
     {
         // Wilkinson's shift, from the last two rows and columns of BᵀB.
         double above = last - 1 > first ? e[last - 2] : 0, coupling = d[last - 1] * e[last - 1];
-        double corner = d[last] * d[last] + e[last - 1] * e[last - 1], half = (d[last - 1] * d[last - 1] + above * above - corner) / 2;
+        double corner = d[last] * d[last] + e[last - 1] * e[last - 1];
+        double half = (d[last - 1] * d[last - 1] + above * above - corner) / 2;
         double shift = corner - coupling * coupling / (half + Math.CopySign(Math.Sqrt(half * half + coupling * coupling), half));
 
         double x = d[first] * d[first] - shift, bulge = d[first] * e[first];

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Native;
 
-/// <summary>Reduction to tridiagonal form, then implicit QR with Wilkinson's shift (Golub and Van Loan, "Matrix Computations").</summary>
+/// <summary>
+/// Reduction to tridiagonal form, then implicit QR with Wilkinson's shift (Golub and Van Loan, "Matrix Computations").
+/// </summary>
 internal sealed class ManagedEigen(int maxOrder, MatrixMultiplier multiplier) : SymmetricEigen(maxOrder)
 {
     private const int MaxSweepsPerValue = 60;
@@ -113,7 +115,8 @@ internal sealed class ManagedEigen(int maxOrder, MatrixMultiplier multiplier) : 
     /// <summary>Below the diagonal of column k: makes the pending update, and adds the column's share of a·x.</summary>
     [method: MethodImpl(Simd.Inline)]
     private readonly ref struct UpdateAndMultiply(
-        Span<double> column, int k, ReadOnlySpan<double> v, ReadOnlySpan<double> w, ReadOnlySpan<double> x, Span<double> product) : ISweep
+        Span<double> column, int k, ReadOnlySpan<double> v, ReadOnlySpan<double> w, ReadOnlySpan<double> x,
+        Span<double> product) : ISweep
     {
         private readonly Span<double> column = column[(k + 1)..], product = product[(k + 1)..];
         private readonly ReadOnlySpan<double> v = v[(k + 1)..], w = w[(k + 1)..], x = x[(k + 1)..];

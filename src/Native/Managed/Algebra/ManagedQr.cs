@@ -28,8 +28,8 @@ internal sealed class ManagedQr(int maxRows, int maxColumns, MatrixMultiplier mu
                 Reflectors.Rescale(r.Line(j), exponent);
                 Reflectors.Reflect(column[j..], tau[j], v.Block(j, j + 1, m - j, end - j - 1));
             }
-            reflectors.Apply(
-                v.Block(first, first, m - first, end - first), tau.AsSpan(first..end), v.Block(first, end, m - first, n - end), transposed: true);
+            MatrixSpan panel = v.Block(first, first, m - first, end - first), rest = v.Block(first, end, m - first, n - end);
+            reflectors.Apply(panel, tau.AsSpan(first..end), rest, transposed: true);
         }
         reflectors.Accumulate(v, tau, a);
     }

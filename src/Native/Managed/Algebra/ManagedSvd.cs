@@ -88,7 +88,8 @@ internal sealed class ManagedSvd : ThinSvd
             for (int k = 0; k < row.Length; k++)
             {
                 Span<double> column = a.Line(j + 1 + k)[top..];
-                double step = -leftTau[j] * Simd.Sweep(new AddThenDot(weights[j + 1 + k], image[top..], column, v[top..]), column.Length).A;
+                var pending = new AddThenDot(weights[j + 1 + k], image[top..], column, v[top..]);
+                double step = -leftTau[j] * Simd.Sweep(pending, column.Length).A;
                 row[k] = column[j - top] + step;
                 Simd.Sweep(new AddThenGather(step, v[top..], column, k == 0 ? 0 : row[k], gathered[top..]), column.Length);
             }
@@ -103,7 +104,8 @@ internal sealed class ManagedSvd : ThinSvd
 
     /// <summary>column += weight·x, and the sum is column·v.</summary>
     [method: MethodImpl(Simd.Inline)]
-    private readonly ref struct AddThenDot(double weight, ReadOnlySpan<double> x, Span<double> column, ReadOnlySpan<double> v) : ISweep
+    private readonly ref struct AddThenDot(
+        double weight, ReadOnlySpan<double> x, Span<double> column, ReadOnlySpan<double> v) : ISweep
     {
         private readonly ReadOnlySpan<double> x = x, v = v;
         private readonly Span<double> column = column;
@@ -119,7 +121,8 @@ internal sealed class ManagedSvd : ThinSvd
 
     /// <summary>column += step·v, then total += share·column.</summary>
     [method: MethodImpl(Simd.Inline)]
-    private readonly ref struct AddThenGather(double step, ReadOnlySpan<double> v, Span<double> column, double share, Span<double> total) : ISweep
+    private readonly ref struct AddThenGather(
+        double step, ReadOnlySpan<double> v, Span<double> column, double share, Span<double> total) : ISweep
     {
         private readonly ReadOnlySpan<double> v = v;
         private readonly Span<double> column = column, total = total;

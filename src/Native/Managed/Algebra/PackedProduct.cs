@@ -12,7 +12,8 @@ internal sealed unsafe class PackedProduct<T> : ProductKernel where T : unmanage
 {
     private const int BlockDepth = 256, PanelsPerBlock = 10, PackedColumns = 64;
 
-    private readonly AlignedBuffer memory = AlignedBuffer.Uninitialized((BlockHeight + PackedColumns) * BlockDepth + TileHeight * TileWidth);
+    private readonly AlignedBuffer memory =
+        AlignedBuffer.Uninitialized((BlockHeight + PackedColumns) * BlockDepth + TileHeight * TileWidth);
 
     private static int TileHeight => ProductTile<T>.MaxVectors * T.Count;
 
@@ -27,7 +28,8 @@ internal sealed unsafe class PackedProduct<T> : ProductKernel where T : unmanage
     private double* PackedA => PackedB + PackedColumns * BlockDepth;
 
     [MethodImpl(Simd.Hot)]
-    public override void Multiply(double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c, bool lowerOnly)
+    public override void Multiply(
+        double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c, bool lowerOnly)
     {
         int blockDepth = EvenBlock(a.Columns, BlockDepth, 8), blockHeight = EvenBlock(c.Rows, BlockHeight, TileHeight);
         fixed (double* aOrigin = &a.Origin, bOrigin = &b.Origin, cOrigin = &c.Origin)

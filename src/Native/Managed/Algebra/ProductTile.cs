@@ -3,7 +3,9 @@ using System.Runtime.Intrinsics.X86;
 
 namespace HpcDc.Native;
 
-/// <summary>The innermost step of a matrix product: a tile of c, up to three registers high and eight wide, kept in registers.</summary>
+/// <summary>
+/// The innermost step of a matrix product: a tile of c, up to three registers high and eight wide, kept in registers.
+/// </summary>
 internal unsafe struct ProductTile<T> where T : unmanaged, ILanes<T>
 {
     public const int MaxVectors = 3;
@@ -67,7 +69,8 @@ internal unsafe struct ProductTile<T> where T : unmanaged, ILanes<T>
             Sse.Prefetch0(column + 3 * T.Count - 1);
         }
 
-        Column<THeight> c0 = default, c1 = default, c2 = default, c3 = default, c4 = default, c5 = default, c6 = default, c7 = default;
+        Column<THeight> c0 = default, c1 = default, c2 = default, c3 = default;
+        Column<THeight> c4 = default, c5 = default, c6 = default, c7 = default;
         nint step = BStep, one = BStride, two = 2 * one, three = 3 * one;
         double* left = B, right = B + 4 * one;
         for (T* a = A, end = A + Depth * THeight.Value; a < end; a += THeight.Value, left += step, right += step)

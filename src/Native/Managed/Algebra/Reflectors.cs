@@ -100,7 +100,8 @@ internal sealed class Reflectors(int maxColumns, MatrixMultiplier multiplier)
     {
         if (c.Columns == 0)
             return;
-        MatrixSpan t = Triangle(v, tau), projected = dots.AsMatrix(v.Columns, c.Columns), mixed = weights.AsMatrix(v.Columns, c.Columns);
+        MatrixSpan t = Triangle(v, tau), projected = dots.AsMatrix(v.Columns, c.Columns);
+        MatrixSpan mixed = weights.AsMatrix(v.Columns, c.Columns);
         multiplier.Gemm(1, v.Transposed, c, 0, projected);
         multiplier.Gemm(1, transposed ? t.Transposed : t, projected, 0, mixed);
         multiplier.Gemm(-1, v, mixed, 1, c);

@@ -1,6 +1,8 @@
 namespace HpcDc.Native;
 
-/// <summary>One complex transform, in place on a real and an imaginary plane. Passing them the other way round inverts it.</summary>
+/// <summary>
+/// One complex transform, in place on a real and an imaginary plane. Passing them the other way round inverts it.
+/// </summary>
 internal abstract class ComplexFft
 {
     public static ComplexFft Create(int length)

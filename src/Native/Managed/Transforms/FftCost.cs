@@ -1,9 +1,13 @@
 namespace HpcDc.Native;
 
-/// <summary>Estimates of vector operations, by which plans are chosen. Nothing is timed, so a plan and its bits never vary.</summary>
+/// <summary>
+/// Estimates of vector operations, by which plans are chosen. Nothing is timed, so a plan and its bits never vary.
+/// </summary>
 internal static class FftCost
 {
-    /// <summary>The radix of the next pass over blocks of this length. Large primes come last, where a pass has no twiddles.</summary>
+    /// <summary>
+    /// The radix of the next pass over blocks of this length. Large primes come last, where a pass has no twiddles.
+    /// </summary>
     public static int NextRadix(int length)
     {
         if (length % 2 == 0)

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Native;
 
-/// <summary>Transforms strips of rows, then strips of columns, in the caller's planes: it owns no memory of the image's size.</summary>
+/// <summary>
+/// Transforms strips of rows, then strips of columns, in the caller's planes: it owns no memory of the image's size.
+/// </summary>
 /// <remarks>Strips do not depend on the size of the team, and so neither do the bits.</remarks>
 internal sealed unsafe class ManagedFft2D<T> : RealFft2D where T : unmanaged, ILanes<T>
 {

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Native;
 
-/// <summary>A real transform through a complex one: of half the length if that is whole, with the odd samples as imaginary parts.</summary>
+/// <summary>
+/// A real transform through a complex one: of half the length if that is whole, with the odd samples as imaginary parts.
+/// </summary>
 internal sealed class ManagedRealFft : RealFft
 {
     private readonly int count;
@@ -77,9 +79,11 @@ internal sealed class ManagedRealFft : RealFft
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
             Pair<T> low = Pair<T>.Load(fromReal, fromImaginary, i);
-            T highReal = Shuffles.LoadBackwards<T>(fromReal, half - i), highImaginary = Shuffles.LoadBackwards<T>(fromImaginary, half - i);
+            T highReal = Shuffles.LoadBackwards<T>(fromReal, half - i);
+            T highImaginary = Shuffles.LoadBackwards<T>(fromImaginary, half - i);
             var even = new Pair<T>(low.Re + highReal, low.Im - highImaginary);
-            Pair<T> odd = new Pair<T>(low.Re - highReal, low.Im + highImaginary) * new Pair<T>(T.Load(cos, i), sign * T.Load(sin, i));
+            Pair<T> odd =
+                new Pair<T>(low.Re - highReal, low.Im + highImaginary) * new Pair<T>(T.Load(cos, i), sign * T.Load(sin, i));
             (T.Of(scale) * (even + odd)).Store(toReal, toImaginary, i);
             Shuffles.StoreBackwards(scale * (even.Re - odd.Re), toReal, half - i);
             Shuffles.StoreBackwards(scale * (odd.Im - even.Im), toImaginary, half - i);

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Native;
 
-/// <summary>A pass of any odd radix, by the definition. Pairing the inputs j and radix − j saves three quarters of the work.</summary>
+/// <summary>
+/// A pass of any odd radix, by the definition. Pairing the inputs j and radix − j saves three quarters of the work.
+/// </summary>
 internal sealed unsafe class OddButterfly<T> where T : unmanaged, ILanes<T>
 {
     private readonly int radix;
