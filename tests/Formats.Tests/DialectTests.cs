@@ -51,6 +51,7 @@ public class DialectTests : Files
     [InlineData("1.5,2\n-3,1234.25\n5,6\n")]
     [InlineData("1,5;2\n-3;1234,25\n5;6\n")]
     [InlineData("1,5 2\n-3 1234,25\n5 6\n")]
+    [InlineData("1.5 ,2\n-3 ,1234.25\n5 ,6\n")]
     [InlineData("1.5, 2\n-3, 1234.25\n5, 6\n")]
     [InlineData("Readings,\n1.5,2\n-3,1234.25\n5,6\n")]
     [InlineData("Readings\n\n1.5,2\n-3,1234.25\n5,6\n")]

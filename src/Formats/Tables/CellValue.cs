@@ -36,7 +36,7 @@ internal static class CellValue
     }
 
     public static bool IsNumberWithComma(ReadOnlySpan<byte> cell) =>
-        cell.Contains((byte)',') && cell[^1] != ',' && Parse(cell, (byte)',', out _) == CellKind.Number;
+        cell.IndexOf((byte)',') > 0 && cell[^1] != ',' && Parse(cell, (byte)',', out _) == CellKind.Number;
 
     public static bool IsMissing(ReadOnlySpan<byte> cell) => cell.Length switch
     {

@@ -41,20 +41,21 @@ internal sealed class HeaderFinder(TextFile text, TableSample sample)
                 continue;
 
             // Of two full records the later is the header and the earlier a title, unless the later could be a row.
-            int names = record.DistinctCells();
+            int names = record.DistinctCells() + (roles.LeavesIndexUnnamed(record) ? 1 : 0);
             bool supersedes = best >= 0 && data >= 0 && (!roles.CouldBeRow(record) || record.Line > records[i - 1].Line + 1);
             if (names > mostNames || (names == mostNames && supersedes))
                 (best, mostNames) = (i, names);
         }
 
         // A spreadsheet pads a title with empty cells.
-        bool isFound = best >= 0 && records[best].Texts + records[best].Numbers > 0 && (records[best].UsedWidth > 1 || roles.UsedWidth == 1);
+        bool isFound = best >= 0 && records[best].Texts + records[best].Numbers > 0
+            && (records[best].UsedWidth > 1 || records[best].Width == 1 || roles.UsedWidth == 1);
         return isFound ? best : text.Options.HasHeader == true ? Math.Max(data, 0) : -1;
     }
 
     private TableLayout WithHeader(SampleRecord header, int first, int firstLine)
     {
-        int shift = header.Width == roles.UsedWidth - 1 && roles.HasRowNames() ? 1 : 0;
+        int shift = roles.OmitsRowNames(header) ? 1 : 0;
         int width = header.Width + shift < roles.UsedWidth ? header.Width : Math.Max(roles.UsedWidth, header.UsedWidth);
         string[] names = new string[width];
         for (int column = 0; column < width; column++)
@@ -85,6 +86,8 @@ internal sealed class HeaderFinder(TextFile text, TableSample sample)
 
     private void RefuseIfNoTitle(SampleRecord record, SampleRecord top)
     {
+        if (roles.IsKeyAndValue(record))
+            return;
         if (record.Width == sample.Width && roles.CountAboveNumbers(record, CellKind.Number) > 0 && 2 * record.Filled > roles.UsedWidth)
         {
             int column = 0;

@@ -41,13 +41,13 @@ internal sealed class RecordRoles
     {
         if (record.Width != sample.Width)
             return record.Texts == 0 && !(record.Width == UsedWidth - 1 && IsNumberedHeader(record));
-        if (IsDashes(record) || IsNumberedHeader(record))
+        if (IsDashes(record) || IsKeyAndValue(record) || IsNumberedHeader(record))
             return false;
         int index = records.IndexOf(record);
         if (CountAboveNumbers(record, CellKind.Text) > 0)
             return numericColumns == 1 && IsDamaged(record) && index + 1 < records.Count && records[index + 1].Numbers > 0;
         if (CountAboveNumbers(record, CellKind.Number) == 0)
-            return record.Texts == 0 || (numericColumns > 0 && record.StartsWithDigit);
+            return record.Texts == 0 || (numericColumns > 0 && (record.StartsWithDigit || record.Filled > record.Texts));
 
         // A line of export details, such as "Rows,96", can have the shape of a row.
         bool isDetail = rowsStartWithDigits && record.Kind(0) == CellKind.Text && !record.HasDigit(0) && record.Filled == 2;
@@ -62,16 +62,23 @@ internal sealed class RecordRoles
     public bool IsAnnotation(SampleRecord record) =>
         IsUnits(record) || IsDashes(record) || (sample.Width > 1 && !CouldBeRow(record) && CountAboveNumbers(record, CellKind.Text) > 0);
 
-    public bool SpansColumns(SampleRecord record) => record.Width == sample.Width
-        || (record.Width >= UsedWidth && record.UsedWidth <= sample.Width)
-        || (record.Width == UsedWidth - 1 && HasRowNames() && (record.Width > 1 || record.Bytes[0] == '"'));
+    public bool SpansColumns(SampleRecord record) => (record.Width == sample.Width && !IsKeyAndValue(record))
+        || (record.Width != sample.Width && record.Width >= UsedWidth && record.UsedWidth <= sample.Width)
+        || OmitsRowNames(record);
 
-    /// <summary>R leaves the column of row names out of the header.</summary>
-    public bool HasRowNames()
+    public bool LeavesIndexUnnamed(SampleRecord header) =>
+        OmitsRowNames(header) || (header[0].IsEmpty && header.Filled == UsedWidth - 1);
+
+    /// <summary>R's write.table, and the aligned output of pandas, leave the column of row names out of the header.</summary>
+    public bool OmitsRowNames(SampleRecord header)
     {
-        List<SampleRecord> rows = sample.Regular;
-        bool counted = rows[0].Count(0) is 0 or 1 && rows[^1].Count(0) == rows[0].Count(0) + rows.Count - 1 && sample.Separator.IsSpaces;
-        return counted || rows.TrueForAll(row => row.Bytes[0] == '"');
+        if (header.Width != UsedWidth - 1)
+            return false;
+        List<SampleRecord> rows = sample.Regular.FindAll(row => row.Line > header.Line);
+        if (header.Bytes[0] == '"')
+            return rows.TrueForAll(row => row.Bytes[0] == '"');
+        return sample.Separator.IsSpaces && (header.Width > 1 || header.Bytes[0] == ' ')
+            && rows is [var top, ..] && top.Count(0) is 0 or 1 && rows[^1].Count(0) == top.Count(0) + rows.Count - 1;
     }
 
     /// <summary>Names that are numbers: the 0, 1, 2 that pandas gives unnamed columns, or a run of years.</summary>
@@ -147,6 +154,10 @@ internal sealed class RecordRoles
         bool counts = records.Count - first >= TooManyForChance || (first < records.Count && records[first].Count(0) is 0 or 1);
         return counts ? FirstColumnRole.Counter : FirstColumnRole.Values;
     }
+
+    /// <summary>A line such as "Rows: 96" above rows whose labels end in no colon.</summary>
+    public bool IsKeyAndValue(SampleRecord record) =>
+        record.Filled == 2 && record[0] is [.., (byte)':'] && record[1] is not [.., (byte)':'] && sample.Body[^1][0] is not [.., (byte)':'];
 
     private bool IsDamaged(SampleRecord record) =>
         (sample.Width == 1 || record.StartsWithDigit) && CellValue.IsDamagedNumber(record[Array.IndexOf(numeric, true)]);

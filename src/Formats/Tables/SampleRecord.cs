@@ -48,6 +48,16 @@ internal sealed class SampleRecord
 
     public bool HasDigit(int column) => this[column].ContainsAnyInRange((byte)'0', (byte)'9');
 
+    public bool HasTextWith(byte mark)
+    {
+        for (int column = 0; column < Width; column++)
+        {
+            if (kinds[column] == CellKind.Text && this[column].Contains(mark))
+                return true;
+        }
+        return false;
+    }
+
     /// <summary>The cell's value if it is written as a whole number without a sign, otherwise -1.</summary>
     public long Count(int column) => NumberParser.TryParseCount(this[column], out long count) ? count : -1;
 

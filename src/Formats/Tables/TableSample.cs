@@ -70,10 +70,10 @@ internal sealed class TableSample
             if (whole.Contains(delimiter) && new TableSample(text, new(delimiter)) is { Width: > 1 } sample && sample.Beats(best))
                 best = sample;
         }
-        if (best is null or { HasText: true } && (whole.Contains(' ') || whole.Contains('\t')))
+        if (best is null or { HasText: true } or { Separator.Delimiter: (byte)',' } && (whole.Contains(' ') || whole.Contains('\t')))
         {
             TableSample spaced = BySpaces(text);
-            if (spaced is { Width: > 1, NumbersPerRow: > 0 } && (best is null || !spaced.HasText))
+            if (spaced is { Width: > 1, NumbersPerRow: > 0 } && (best is null || spaced.Explains(best)))
                 return spaced;
         }
         return best is null || best.IsOneColumnWithDecimalCommas(text, whole) ? whole : best;
@@ -83,8 +83,28 @@ internal sealed class TableSample
     {
         TableSample single = new(text, new(' ')), aligned = new(text, new(' ', keepsSingleSpaces: true));
         bool keepsNumbersApart = aligned.Width > 1 && aligned.NumbersPerRow > 0 && (single.HasText || !aligned.HasText);
-        bool explainsMore = aligned.Regular.Count > single.Regular.Count || (aligned.Width < single.Width && !single.Beats(aligned));
+        bool explainsMore = aligned.Regular.Count > single.Regular.Count
+            || aligned.UnbrokenRecords() > single.UnbrokenRecords()
+            || (aligned.Width < single.Width && !single.Beats(aligned));
         return keepsNumbersApart && explainsMore ? aligned : single;
+    }
+
+    /// <summary>Whether the delimiters of another reading are, in this one, only padding or decimal commas.</summary>
+    private bool Explains(TableSample other)
+    {
+        if (other.Separator.Delimiter != ',')
+            return !HasText;
+        int firstLine = other.Regular[0].Line;
+        return !Records.Exists(record => record.Line >= firstLine && record.HasTextWith((byte)','))
+            && (!HasText || NumbersPerRow > 1 || Beats(other) || Body[0].Bytes.AsSpan().IndexOf("  "u8) > 0);
+    }
+
+    /// <summary>How many of the last records are of one width, with an indented header that leaves out the index.</summary>
+    private int UnbrokenRecords()
+    {
+        int misfit = Records.FindLastIndex(record => record.Width != Width);
+        bool isHeader = misfit >= 0 && Records[misfit].Width == Width - 1 && Records[misfit].Bytes[0] == ' ';
+        return Records.Count - misfit - (isHeader ? 0 : 1);
     }
 
     private bool Contains(char mark) => Records.Exists(record => record.Bytes.AsSpan().Contains((byte)mark));
@@ -121,7 +141,7 @@ internal sealed class TableSample
         if (text.Options.DecimalSeparator == ',')
             return true;
         if (first > 0 || LastLeadingComment is { Width: 2 })
-            return Regular[0].Texts == 0 && LastLeadingComment is not { Width: 2 };
+            return first > 0 && whole.Records[first - 1] is var name && !Regular.Exists(record => record.Line == name.Line);
         if (Regular.Exists(record => record[1] is [(byte)'0', _, ..] || record[0].SequenceEqual("-0"u8)))
             return true;
         text.File.Notice($"lines such as {text.Quote(Body[0].Bytes)} were read as two columns; give --decimal , if they are one.");
