@@ -21,7 +21,8 @@ internal sealed class CsvReading : IComparison
             return matrix;
         });
         bool same = ((DenseMatrix)ours).ToArray().AsSpan().SequenceEqual(peer.Vector("matrix"));
-        string accuracy = $"{(same ? "equal values" : "**values differ**")}; allocates {allocated / (8.0 * ours.StoredCount):F2}x the matrix";
+        double memory = (double)allocated / sizeof(double) / ours.StoredCount;
+        string accuracy = $"{(same ? "equal values" : "**values differ**")}; allocates {memory:F2}x the matrix";
         return new($"Read 500 MB of CSV, {description}", "numpy.loadtxt", seconds, peer["seconds"], Target: 3, accuracy);
     }
 }

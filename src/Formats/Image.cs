@@ -1,6 +1,9 @@
 namespace HpcDc.Formats;
 
-/// <summary>A grey or colour picture as planes of doubles, nominally in [0, 1]. Each plane holds one row after another, from the top.</summary>
+/// <summary>
+/// A grey or colour picture as planes of doubles, nominally in [0, 1]. Each plane holds one row after another, from the
+/// top.
+/// </summary>
 public sealed class Image
 {
     /// <summary>Wraps the planes without copying them.</summary>
@@ -13,7 +16,9 @@ public sealed class Image
     {
         ArgumentNullException.ThrowIfNull(planes);
         (Width, Height, Planes, Alpha) = (Check.Positive(width), Check.Positive(height), [.. planes], alpha);
-        BitDepth = bitDepth is 8 or 16 or 32 or 64 ? bitDepth : throw Check.OutOfRange(nameof(bitDepth), bitDepth, "8, 16, 32 or 64");
+        BitDepth = bitDepth is 8 or 16 or 32 or 64
+            ? bitDepth
+            : throw Check.OutOfRange(nameof(bitDepth), bitDepth, "8, 16, 32 or 64");
         if (Channels is not (1 or 3))
             Check.Fail(nameof(planes), $"An image has 1 or 3 planes, but {Channels} were given.");
         foreach (double[] plane in Planes)
@@ -31,7 +36,9 @@ public sealed class Image
     /// <summary>1 for grey, 3 for colour.</summary>
     public int Channels => Planes.Count;
 
-    /// <summary>The precision in which the picture was stored, and is written again where the format allows: 8, 16, 32 or 64.</summary>
+    /// <summary>
+    /// The precision in which the picture was stored, and is written again where the format allows: 8, 16, 32 or 64.
+    /// </summary>
     public int BitDepth { get; }
 
     /// <summary>The grey plane, or the red, green and blue ones.</summary>

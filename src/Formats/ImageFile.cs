@@ -1,9 +1,13 @@
 namespace HpcDc.Formats;
 
-/// <summary>Reads and writes pictures as PNG, JPEG, TIFF or .npy. Values are as stored: no gamma or colour profile is applied.</summary>
+/// <summary>
+/// Reads and writes pictures as PNG, JPEG, TIFF or .npy. Values are as stored: no gamma or colour profile is applied.
+/// </summary>
 public static class ImageFile
 {
-    /// <summary>Reads a picture the right way up. A table or Matrix Market file is read as a grey picture, for masks and kernels.</summary>
+    /// <summary>
+    /// Reads a picture the right way up. A table or Matrix Market file is read as a grey picture, for masks and kernels.
+    /// </summary>
     /// <exception cref="DataFormatException">The file is corrupt, truncated, too large or of an unsupported kind.</exception>
     public static Image Read(string path, ReadOptions? options = null) => Read(new InputFile(path, options));
 
@@ -14,7 +18,9 @@ public static class ImageFile
         return FileNames.Extension(fileName) is ".png" or ".jpg" or ".jpeg" or ".tif" or ".tiff" or ".npy";
     }
 
-    /// <summary>Writes a picture. Formats that store whole numbers clip it to [0, 1] and store NaN as 0; JPEG drops the opacity.</summary>
+    /// <summary>
+    /// Writes a picture. Formats that store whole numbers clip it to [0, 1] and store NaN as 0; JPEG drops the opacity.
+    /// </summary>
     /// <param name="stream">The destination, which is left open.</param>
     /// <param name="fileName">The name whose extension chooses the format.</param>
     /// <param name="image">The picture.</param>

@@ -2,12 +2,17 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Formats;
 
-/// <summary>Reads the sparse format of LIBSVM and SVMlight: on each line a label, then index:value pairs in increasing order.</summary>
+/// <summary>
+/// Reads the sparse format of LIBSVM and SVMlight: on each line a label, then index:value pairs in increasing order.
+/// </summary>
 public static class Libsvm
 {
-    /// <summary>Reads features by rows, and their labels. Indices count from 1 unless the file has a 0 or the options say so.</summary>
+    /// <summary>
+    /// Reads features by rows, and their labels. Indices count from 1 unless the file has a 0 or the options say so.
+    /// </summary>
     /// <exception cref="DataFormatException">A line is malformed, or its indices do not increase.</exception>
-    public static (SparseMatrix Features, double[] Labels) Read(string path, ReadOptions? options = null) => Read(new InputFile(path, options));
+    public static (SparseMatrix Features, double[] Labels) Read(string path, ReadOptions? options = null) =>
+        Read(new InputFile(path, options));
 
     internal static (SparseMatrix Features, double[] Labels) Read(InputFile file) => new Reader(new TextFile(file)).Read();
 
@@ -30,7 +35,8 @@ public static class Libsvm
                 throw text.File.Error("--index-base must be 0 or 1.");
             (long lines, _, long pairs) = text.Survey((byte)':');
             if (lines > Limits.SparseDimension || pairs > Limits.Values)
-                throw text.File.Error($"{lines} lines with {pairs} entries are over the limits of {Limits.SparseDimension} and {Limits.Values}.");
+                throw text.File.Error(
+                    $"{lines} lines with {pairs} entries are over the limits of {Limits.SparseDimension} and {Limits.Values}.");
             (starts, labels) = (new int[lines + 1], new double[lines]);
             (indices, values) = (GC.AllocateUninitializedArray<int>((int)pairs), AlignedBuffer.Uninitialized(pairs));
         }
@@ -52,7 +58,8 @@ public static class Libsvm
             int columns = Math.Max(largestIndex + 1 - indexBase, text.Options.MinimumColumns ?? 0);
             if (columns <= 0)
                 throw text.File.Error("there are labels but no index:value pairs.");
-            SparseMatrix features = SparseMatrix.Csr(starts.AsMemory(0, rows + 1), indices.AsMemory(0, count), values.Memory[..count], rows, columns);
+            SparseMatrix features = SparseMatrix.Csr(
+                starts.AsMemory(0, rows + 1), indices.AsMemory(0, count), values.Memory[..count], rows, columns);
             return (features, rows == labels.Length ? labels : labels[..rows]);
         }
 
@@ -63,7 +70,7 @@ public static class Libsvm
             if (text.Options.IndexBase == 1)
                 throw text.File.Error(lineOfFirstZero, "there is an index 0, but indices count from 1; give --index-base 0.");
             if (text.Options.IndexBase is null)
-                text.File.Notice($"indices count from 0, as line {lineOfFirstZero} shows; give --index-base 0 for files that go with this one.");
+                text.File.Notice($"line {lineOfFirstZero} shows that indices count from 0; give --index-base 0 for related files.");
             return 0;
         }
 
@@ -110,7 +117,8 @@ public static class Libsvm
             : word.Contains((byte)',') ? $"the label {text.Quote(word)} is not one number; a row can have only one label."
             : $"the label {text.Quote(word)} is not a finite number.");
 
-        private DataFormatException BadPair(ReadOnlySpan<byte> word, int line, string cause) => text.File.Error(line, $"{text.Quote(word)} {cause}.");
+        private DataFormatException BadPair(ReadOnlySpan<byte> word, int line, string cause) =>
+            text.File.Error(line, $"{text.Quote(word)} {cause}.");
 
         private DataFormatException BadIndex(long index, long previous, int line) => text.File.Error(line, index <= previous
             ? $"index {index} follows index {previous}; the indices of a line must increase."

@@ -1,6 +1,8 @@
 namespace HpcDc.Formats;
 
-/// <summary>Reads and writes matrices. A file's format follows its extension or, failing that, its content; any may be gzipped.</summary>
+/// <summary>
+/// Reads and writes matrices. A file's format follows its extension or, failing that, its content; any may be gzipped.
+/// </summary>
 public static class MatrixFile
 {
     /// <summary>The format in which a file would be read.</summary>
@@ -11,7 +13,9 @@ public static class MatrixFile
         return FileNames.Format(path) ?? FormatDetector.Detect(new InputFile(path, null));
     }
 
-    /// <summary>Reads a dense matrix in the file's own layout, or a sparse one. A vector is one column; LIBSVM labels are left out.</summary>
+    /// <summary>
+    /// Reads a dense matrix in the file's own layout, or a sparse one. A vector is one column; LIBSVM labels are left out.
+    /// </summary>
     /// <exception cref="DataFormatException">The content is not a matrix of numbers, or is ambiguous.</exception>
     public static Matrix Read(string path, ReadOptions? options = null) => Read(new InputFile(path, options));
 

@@ -1,6 +1,8 @@
 namespace HpcDc.Formats;
 
-/// <summary>Named columns of numbers, words or dates, from delimited text or an Excel sheet. Rows and columns count from 0.</summary>
+/// <summary>
+/// Named columns of numbers, words or dates, from delimited text or an Excel sheet. Rows and columns count from 0.
+/// </summary>
 /// <remarks>
 /// Only the numbers are kept. <see cref="Texts"/>, <see cref="TryGetTimes"/> and <see cref="Write"/> go through the text
 /// again, so a file of over 8 MB must stay as it is while they are in use.
@@ -33,17 +35,22 @@ public sealed class Table
     /// <summary>The unnamed column of row labels that pandas and R write, if there is one.</summary>
     public int? IndexColumn => content.Layout.HasIndex ? 0 : null;
 
-    /// <summary>Reads a table in any dialect. Missing cells are always allowed, and a blank line in a single column is one.</summary>
+    /// <summary>
+    /// Reads a table in any dialect. Missing cells are always allowed, and a blank line in a single column is one.
+    /// </summary>
     /// <param name="path">The file.</param>
-    /// <param name="options">With <see cref="ReadOptions.AllowMissing"/>, a row of empty cells among measurements is kept too.</param>
+    /// <param name="options">With <see cref="ReadOptions.AllowMissing"/>, a row of only empty cells may be kept.</param>
     /// <exception cref="DataFormatException">The file is not a table, or is ambiguous.</exception>
     public static Table Read(string path, ReadOptions? options = null) => new(new InputFile(path, options));
 
-    /// <summary>Whether <see cref="Write"/> takes this name: one for delimited text, or .xlsx if the table came from such a file.</summary>
+    /// <summary>
+    /// Whether <see cref="Write"/> takes this name: one for delimited text, or .xlsx if the table came from such a file.
+    /// </summary>
     public bool CanWrite(string fileName)
     {
         ArgumentNullException.ThrowIfNull(fileName);
-        return FileNames.Format(fileName) is null || FileNames.Extension(fileName) is ".csv" or ".tsv" || IsSourceWorkbook(fileName);
+        return FileNames.Format(fileName) is null || FileNames.Extension(fileName) is ".csv" or ".tsv"
+            || IsSourceWorkbook(fileName);
     }
 
     /// <summary>Finds a column regardless of case and surrounding spaces; -1 if there is none.</summary>
@@ -52,7 +59,9 @@ public sealed class Table
     {
         ArgumentNullException.ThrowIfNull(name);
         name = CellValue.Normalize(name);
-        return Find(name, StringComparison.Ordinal) is >= 0 and int exact ? exact : Find(name, StringComparison.OrdinalIgnoreCase);
+        return Find(name, StringComparison.Ordinal) is >= 0 and int exact
+            ? exact
+            : Find(name, StringComparison.OrdinalIgnoreCase);
     }
 
     /// <summary>Whether every cell of a column is a number or missing.</summary>
@@ -96,7 +105,8 @@ public sealed class Table
             consecutive &= Checked(columns[k]) == columns[0] + k;
         content.Require(columns, allowMissing: false);
         if (consecutive)
-            return DenseMatrix.ColumnMajor(content.Values.Slice(columns[0] * RowCount, columns.Count * RowCount), RowCount, columns.Count);
+            return DenseMatrix.ColumnMajor(
+                content.Values.Slice(columns[0] * RowCount, columns.Count * RowCount), RowCount, columns.Count);
 
         var values = AlignedBuffer.Uninitialized((long)RowCount * columns.Count);
         for (int k = 0; k < columns.Count; k++)
@@ -126,7 +136,9 @@ public sealed class Table
         return content.Lines[row];
     }
 
-    /// <summary>Writes the file again as it was, except for the cells that are replaced. A sheet can be written as CSV too.</summary>
+    /// <summary>
+    /// Writes the file again as it was, except for the cells that are replaced. A sheet can be written as CSV too.
+    /// </summary>
     /// <param name="stream">The destination, which is left open.</param>
     /// <param name="fileName">Its name; the output is compressed if that ends in .gz.</param>
     /// <param name="replacements">For some columns, a value for each row: NaN to keep the cell.</param>
@@ -168,7 +180,8 @@ public sealed class Table
         int last = Array.FindLastIndex(names, candidate => candidate.Equals(name, comparison));
         return first == last
             ? first
-            : throw content.Text.File.Error($"columns {first + 1} and {last + 1} are both called {TextFile.Quote(name)}; rename one.");
+            : throw content.Text.File.Error(
+                $"columns {first + 1} and {last + 1} are both called {TextFile.Quote(name)}; rename one.");
     }
 
     private Span<double> Column(int column) => content.Values.Span.Slice(column * RowCount, RowCount);

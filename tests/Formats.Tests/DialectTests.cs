@@ -44,7 +44,8 @@ public class DialectTests : Files
     {
         Assert.Equal(Values, Entries(ReadMatrix(text)));
         AssertClean(ReadTable(text));
-        Assert.Equal(Encoding.UTF8.GetBytes(text), Written(stream => ReadTable(text).Write(stream, "t.csv", new Dictionary<int, double[]>())));
+        Assert.Equal(Encoding.UTF8.GetBytes(text),
+            Written(stream => ReadTable(text).Write(stream, "t.csv", new Dictionary<int, double[]>())));
     }
 
     [Theory]
@@ -108,7 +109,8 @@ public class DialectTests : Files
     [InlineData("2024-01-01,\n2024-01-02,5\n2024-01-03,6\n", 3)]
     [InlineData("site,load\n#1 North,2\nSouth,3\nTotal,4\nWest,5\n", 4)]
     [InlineData("a,b\nyes,no\nno,yes\n", 2)]
-    public void No_row_is_lost_to_the_header_and_no_header_is_a_row(string text, int rows) => Assert.Equal(rows, ReadTable(text).RowCount);
+    public void No_row_is_lost_to_the_header_and_no_header_is_a_row(string text, int rows) =>
+        Assert.Equal(rows, ReadTable(text).RowCount);
 
     [Fact]
     public void Aligned_columns_may_have_spaces_in_their_names_and_cells()
@@ -161,7 +163,8 @@ public class DialectTests : Files
     [InlineData("a,b\n", "no rows")]
     [InlineData("\n \n", "no rows")]
     [InlineData("", "empty")]
-    public void A_fault_is_named_with_its_place(string text, string message) => Refused(() => ReadMatrix(text), "matrix.csv", message);
+    public void A_fault_is_named_with_its_place(string text, string message) =>
+        Refused(() => ReadMatrix(text), "matrix.csv", message);
 
     [Fact]
     public void Missing_values_become_NaN_on_request_but_infinity_does_not()
@@ -176,12 +179,14 @@ public class DialectTests : Files
     public void Nothing_depends_on_the_locale()
     {
         CultureInfo original = CultureInfo.CurrentCulture, german = (CultureInfo)CultureInfo.InvariantCulture.Clone();
-        (german.NumberFormat.NumberDecimalSeparator, german.NumberFormat.NumberGroupSeparator, german.NumberFormat.NegativeSign) = (",", ".", "−");
+        (german.NumberFormat.NumberDecimalSeparator, german.NumberFormat.NumberGroupSeparator,
+            german.NumberFormat.NegativeSign) = (",", ".", "−");
         CultureInfo.CurrentCulture = german;
         try
         {
             var matrix = (DenseMatrix)ReadMatrix(Clean);
-            Assert.Equal(Clean, Encoding.UTF8.GetString(Written(stream => MatrixFile.Write(stream, "m.csv", matrix, ["x", "größe"]))));
+            Assert.Equal(Clean, Encoding.UTF8.GetString(
+                Written(stream => MatrixFile.Write(stream, "m.csv", matrix, ["x", "größe"]))));
         }
         finally
         {

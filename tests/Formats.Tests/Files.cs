@@ -40,7 +40,8 @@ public abstract class Files : IDisposable
         [0x93, .. "NUMPY"u8, 1, 0, (byte)dictionary.Length, 0, .. Encoding.ASCII.GetBytes(dictionary), .. new byte[dataBytes]];
 
     protected static double[] Entries(Matrix matrix) =>
-        [.. from row in Enumerable.Range(0, matrix.Rows) from column in Enumerable.Range(0, matrix.Columns) select matrix[row, column]];
+        [.. from row in Enumerable.Range(
+            0, matrix.Rows) from column in Enumerable.Range(0, matrix.Columns) select matrix[row, column]];
 
     protected static void Refused(Func<object> read, params string[] parts)
     {
@@ -62,7 +63,8 @@ public abstract class Files : IDisposable
         return Folder[name];
     }
 
-    protected Table ReadTable(string text, ReadOptions? options = null) => Table.Read(Folder.Write("table.csv", text), options ?? Options);
+    protected Table ReadTable(string text, ReadOptions? options = null) =>
+        Table.Read(Folder.Write("table.csv", text), options ?? Options);
 
     protected Matrix ReadMatrix(string text, ReadOptions? options = null, string name = "matrix.csv") =>
         MatrixFile.Read(Folder.Write(name, text), options ?? Options);

@@ -5,7 +5,9 @@ using System.Text;
 
 namespace HpcDc.Formats.Tests;
 
-/// <summary>A damaged file is read or refused with <see cref="DataFormatException"/>. HPCDC_FUZZ_ROUNDS sets a longer run.</summary>
+/// <summary>
+/// A damaged file is read or refused with <see cref="DataFormatException"/>. HPCDC_FUZZ_ROUNDS sets a longer run.
+/// </summary>
 public class FuzzTests
 {
     private static readonly int Rounds =
@@ -13,7 +15,8 @@ public class FuzzTests
 
     private static readonly string[] Tokens =
     [
-        ",", ";", "\t", " ", "  ", "\n", "\r", "\r\n", "\"", "#", "%", ":", "-", ".", "e", "0", "1,5", "NA", "1e999", "Total", "é", "\uFEFF",
+        ",", ";", "\t", " ", "  ", "\n", "\r", "\r\n", "\"", "#", "%", ":", "-", ".", "e", "0", "1,5", "NA", "1e999", "Total",
+            "é", "\uFEFF",
         "\0", "(", ")", "'", "/", "24:00", "4294967296", "99999999999999999999", "\n\n", "x",
     ];
 
@@ -57,10 +60,12 @@ public class FuzzTests
     /// <summary>Gives a PNG's chunks the right checksums, so that damage reaches the decoder.</summary>
     internal static void MendChecksums(Span<byte> png)
     {
-        for (int start = 8; start + 12 <= png.Length && BinaryPrimitives.ReadUInt32BigEndian(png[start..]) <= png.Length - start - 12;)
+        for (int start = 8; start + 12 <= png.Length
+            && BinaryPrimitives.ReadUInt32BigEndian(png[start..]) <= png.Length - start - 12;)
         {
             int length = BinaryPrimitives.ReadInt32BigEndian(png[start..]);
-            BinaryPrimitives.WriteUInt32BigEndian(png[(start + 8 + length)..], Crc32.HashToUInt32(png.Slice(start + 4, 4 + length)));
+            BinaryPrimitives.WriteUInt32BigEndian(
+                png[(start + 8 + length)..], Crc32.HashToUInt32(png.Slice(start + 4, 4 + length)));
             start += 12 + length;
         }
     }
@@ -98,10 +103,12 @@ public class FuzzTests
             {
                 long allocatedBefore = GC.GetAllocatedBytesForCurrentThread();
                 Exception? error = Record.Exception(() => use(new InputFile(name, options, content)));
-                if (error is not null && !(error is DataFormatException && error.Message.StartsWith(name, StringComparison.Ordinal)))
+                if (error is not null
+                    && !(error is DataFormatException && error.Message.StartsWith(name, StringComparison.Ordinal)))
                     Assert.Fail($"Round {round}: {error}\nin {Convert.ToHexString(content)}");
                 if (error is not null && GC.GetAllocatedBytesForCurrentThread() - allocatedBefore > 64 << 20)
-                    Assert.Fail($"Round {round}: much was allocated before \"{error.Message}\"\nin {Convert.ToHexString(content)}");
+                    Assert.Fail(
+                        $"Round {round}: much was allocated before \"{error.Message}\"\nin {Convert.ToHexString(content)}");
                 refused += error is null ? 0 : 1;
             }
         }

@@ -10,7 +10,7 @@ public class ImageTests : Files
         def chunk(kind, data):
             return struct.pack('>I', len(data)) + kind + data + struct.pack('>I', zlib.crc32(kind + data))
         def pack(row, bits):
-            return row.astype('>u2').tobytes() if bits == 16 else np.packbits(np.unpackbits(row.astype('u1').reshape(-1, 1), 1)[:, -bits:]).tobytes()
+            return np.packbits(np.unpackbits(row.astype('>u2').reshape(-1, 1).view('u1'), 1)[:, -bits:]).tobytes()
         adam7 = [(0, 0, 8, 8), (4, 0, 8, 8), (0, 4, 4, 8), (2, 0, 4, 4), (0, 2, 2, 4), (1, 0, 2, 2), (0, 1, 1, 2)]
         for kind, samples, bits in [(0, 1, 1), (0, 1, 2), (0, 1, 4), (0, 1, 16), (2, 3, 16), (4, 2, 16), (6, 4, 8), (6, 4, 16)]:
             for laced, passes in enumerate([[(0, 0, 1, 1)], adam7]):
@@ -23,8 +23,9 @@ public class ImageTests : Files
         from skimage.data import astronaut
         photo = Image.fromarray(astronaut()[100:190, 150:271])
         for name, image, mode, extra in [
-                ('rgb', photo, 'RGB', {'optimize': True}), ('grey', photo.convert('L'), 'L', {}), ('palette', photo.quantize(13), 'RGB', {}),
-                ('grey-palette', photo.convert('L').convert('P'), 'L', {}), ('clear-palette', photo.quantize(), 'RGBA', {'transparency': 3}),
+                ('rgb', photo, 'RGB', {'optimize': True}), ('grey', photo.convert('L'), 'L', {}),
+                ('palette', photo.quantize(13), 'RGB', {}), ('grey-palette', photo.convert('L').convert('P'), 'L', {}),
+                ('clear-palette', photo.quantize(), 'RGBA', {'transparency': 3}),
                 ('clear-colour', photo, 'RGBA', {'transparency': photo.getpixel((0, 0))})]:
             image.save(name + '.png', **extra)
             out[name + '.png'] = np.asarray(Image.open(name + '.png').convert(mode)) / 255
@@ -38,7 +39,8 @@ public class ImageTests : Files
         for orientation in range(9):
             exif = Image.Exif()
             exif[0x112] = max(orientation, 1)
-            (photo if orientation else photo.convert('L')).save(name := f'{orientation}.jpg', exif=exif, subsampling=orientation % 3, progressive=orientation > 5)
+            image = photo if orientation else photo.convert('L')
+            image.save(name := f'{orientation}.jpg', exif=exif, subsampling=orientation % 3, progressive=orientation > 5)
             out[name] = np.asarray(ImageOps.exif_transpose(Image.open(name))) / 255
         """);
 
@@ -66,7 +68,8 @@ public class ImageTests : Files
             out[name + '.tif'] = np.asarray(image.convert(mode)) / 255
         f = np.where(a % 9 == 0, np.nan, f)
         for name, stored, white in [('float', f[..., 0], 1), ('fortran', np.asfortranarray(f[..., :3]), 1), ('bytes', u8, 255),
-                                    ('words', u16[..., :1], 65535), ('mask', u8[..., 0] > 99, 1), ('longs', u8[..., 0].astype(int), 255)]:
+                                    ('words', u16[..., :1], 65535), ('mask', u8[..., 0] > 99, 1),
+                                    ('longs', u8[..., 0].astype(int), 255)]:
             np.save(name + '.npy', stored)
             out[name + '.npy'] = stored / white
         """);
@@ -77,7 +80,8 @@ public class ImageTests : Files
         Image grey = Gradient(1, 16), clear = Gradient(3, 8, withAlpha: true), floats = Gradient(3, 64);
         (string Name, Image Image, double Tolerance)[] cases =
         [
-            ("grey.png", grey, 0.5 / 65535), ("clear.png", clear, 0.5 / 255), ("grey.tif", grey, 0.5 / 65535), ("clear.tif", clear, 0.5 / 255),
+            ("grey.png", grey, 0.5 / 65535), ("clear.png", clear, 0.5 / 255), ("grey.tif", grey, 0.5 / 65535),
+                ("clear.tif", clear, 0.5 / 255),
             ("floats.tif", floats, 1e-7), ("floats.npy", floats, 0), ("grey.jpg", grey, 0.02), ("floats.jpg", floats, 0.03),
         ];
         foreach ((string name, Image image, _) in cases)
@@ -103,7 +107,8 @@ public class ImageTests : Files
     [InlineData("a.npy.gz", 64, new[] { -0.5, 1.5, double.NaN })]
     public void Only_whole_numbers_are_clipped(string name, int depth, double[] expected)
     {
-        Image read = ImageFile.Read(Save(name, Written(stream => ImageFile.Write(stream, name, new(3, 1, [[-0.5, 1.5, double.NaN]], depth)))));
+        Image read = ImageFile.Read(Save(
+            name, Written(stream => ImageFile.Write(stream, name, new(3, 1, [[-0.5, 1.5, double.NaN]], depth)))));
         Assert.Equal(expected, read.Planes[0]);
         Assert.Equal(depth, read.BitDepth);
     }
@@ -131,7 +136,8 @@ public class ImageTests : Files
             FuzzTests.MendChecksums(png);
             RefusedAtOnce(() => ImageFile.Read(Save("a.png", png)), cause);
         }
-        Refused(() => ImageFile.Read(Save("a.npy", Written(stream => ImageFile.Write(stream, "a.npy", new(2, 1, [[0, 1 / 0.0]]))))), "column 2");
+        Refused(() => ImageFile.Read(
+            Save("a.npy", Written(stream => ImageFile.Write(stream, "a.npy", new(2, 1, [[0, 1 / 0.0]]))))), "column 2");
     }
 
     [Fact]
@@ -142,12 +148,14 @@ public class ImageTests : Files
     }
 
     [Fact]
-    public void A_table_is_a_grey_picture() => Assert.Equal([1, 2, 3, 4, 5, 6.5], ImageFile.Read(Folder.Write("psf.csv", "1,2,3\n4,5,6.5\n")).Planes[0]);
+    public void A_table_is_a_grey_picture() =>
+        Assert.Equal([1, 2, 3, 4, 5, 6.5], ImageFile.Read(Folder.Write("psf.csv", "1,2,3\n4,5,6.5\n")).Planes[0]);
 
     internal static Image Gradient(int channels, int depth, bool withAlpha = false)
     {
         const int Width = 23, Height = 17;
-        static double[] Plane(int k) => [.. Enumerable.Range(0, Width * Height).Select(i => (i % Width * (k + 1) + i / Width) / 111.1)];
+        static double[] Plane(int k) =>
+            [.. Enumerable.Range(0, Width * Height).Select(i => (i % Width * (k + 1) + i / Width) / 111.1)];
         return new(Width, Height, [.. Enumerable.Range(0, channels).Select(Plane)], depth, withAlpha ? Plane(3) : null);
     }
 
@@ -157,12 +165,14 @@ public class ImageTests : Files
     /// <summary>The script writes files, and puts the pixels of each in <c>out</c> under its name.</summary>
     private void AssertRead(int files, double tolerance, string script)
     {
-        Dictionary<string, double[]> expected = RunPython(script + "\nout = {k: np.append(np.shape(a)[:2], a) for k, a in out.items()}");
+        Dictionary<string, double[]> expected = RunPython(
+            script + "\nout = {k: np.append(np.shape(a)[:2], a) for k, a in out.items()}");
         Assert.Equal(files, expected.Count);
         Assert.All(expected.Keys, name =>
         {
             Image image = ImageFile.Read(Folder[name]);
-            Assert.Equal(expected[name], [image.Height, image.Width, .. Pixels(image)], (a, b) => a.Equals(b) || Math.Abs(a - b) <= tolerance);
+            Assert.Equal(expected[name], [image.Height, image.Width, .. Pixels(image)], (a, b) => a.Equals(b)
+                || Math.Abs(a - b) <= tolerance);
         });
     }
 }

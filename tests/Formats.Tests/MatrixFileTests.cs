@@ -52,9 +52,11 @@ public class MatrixFileTests : Files
     [InlineData("m.mtx", FileFormat.MatrixMarket)]
     public void What_is_written_reads_back_bit_for_bit_even_without_its_extension(string name, FileFormat format)
     {
-        string path = Save("data", Written(stream => MatrixFile.Write(stream, name, DenseMatrix.RowMajor(Awkward, 3, 2), ["a, b", "c \"d\""])));
+        string path = Save(
+            "data", Written(stream => MatrixFile.Write(stream, name, DenseMatrix.RowMajor(Awkward, 3, 2), ["a, b", "c \"d\""])));
         Assert.Equal(format, MatrixFile.Detect(path));
-        Assert.Equal(Awkward.Select(BitConverter.DoubleToInt64Bits), Entries(MatrixFile.Read(path)).Select(BitConverter.DoubleToInt64Bits));
+        Assert.Equal(Awkward.Select(BitConverter.DoubleToInt64Bits),
+            Entries(MatrixFile.Read(path)).Select(BitConverter.DoubleToInt64Bits));
         if (format == FileFormat.Table)
             Assert.Equal(["a, b", "c \"d\""], Table.Read(path).ColumnNames);
     }
@@ -65,7 +67,8 @@ public class MatrixFileTests : Files
     [InlineData("1\n2\n", FileFormat.Table)]
     [InlineData("2024-01-02 10:30\n", FileFormat.Table)]
     [InlineData("7 10:30 4.5\n", FileFormat.Table)]
-    public void Text_is_told_apart_by_content(string text, FileFormat format) => Assert.Equal(format, MatrixFile.Detect(Folder.Write("d.txt", text)));
+    public void Text_is_told_apart_by_content(string text, FileFormat format) =>
+        Assert.Equal(format, MatrixFile.Detect(Folder.Write("d.txt", text)));
 
     [Theory]
     [InlineData("'<c16'", "(2,)", "complex")]
@@ -90,7 +93,8 @@ public class MatrixFileTests : Files
     public void A_mapped_matrix_is_not_read_into_memory()
     {
         double[] values = [.. Enumerable.Range(0, 1_000_000).Select(i => (double)i)];
-        string path = Save("a.npy", Written(stream => MatrixFile.Write(stream, "a.npy", DenseMatrix.RowMajor(values, 2000, 500))));
+        string path = Save(
+            "a.npy", Written(stream => MatrixFile.Write(stream, "a.npy", DenseMatrix.RowMajor(values, 2000, 500))));
         long before = GC.GetAllocatedBytesForCurrentThread();
         Matrix matrix = MatrixFile.Read(path, new() { MemoryMap = true });
         Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 100_000);

@@ -19,11 +19,13 @@ public class MixedDialectTests
             {
                 var table = new Table(new InputFile("t.csv", null, Encoding.UTF8.GetBytes(text)));
                 int first = table.ColumnNames.Count - columns.Length;
-                Assert.True(columns.Index().All(column => column.Item.SequenceEqual(table.Numbers(first + column.Index))), "Values differ.");
+                Assert.True(columns.Index().All(column => column.Item.SequenceEqual(table.Numbers(first + column.Index))),
+                    "Values differ.");
                 Assert.Equal(names, table.HasHeader ? table.ColumnNames.Skip(first) : null);
             });
             if (error is not null)
-                failures.Add($"{text[..Math.Min(text.Length, 150)].ReplaceLineEndings("⏎")} => {error.Message.ReplaceLineEndings(" ")}");
+                failures.Add(
+                    $"{text[..Math.Min(text.Length, 150)].ReplaceLineEndings("⏎")} => {error.Message.ReplaceLineEndings(" ")}");
         }
         Assert.True(failures.Count == 0, string.Join('\n', failures));
     }
@@ -31,20 +33,27 @@ public class MixedDialectTests
     private (string Text, string[]? Names, double[][] Columns) Generate()
     {
         int rows = Pick(3, 5, 12, 150), width = Pick(1, 2, 3, 6);
-        string delimiter = Pick(",", ",", ", ", ";", "\t", " ", "   "), quote = Pick("", "", "", "\""), lead = Pick("", "", "index", "date", "label");
+        string delimiter = Pick(",", ",", ", ", ";", "\t", " ", "   "), quote = Pick("", "", "", "\"");
+        string lead = Pick("", "", "index", "date", "label");
         bool isSpaced = delimiter[0] == ' ', hasHeader = lead == "index" || Chance(0.7), isSingle = width == 1 && lead == "";
         bool usesComma = (delimiter[0] != ',' || quote != "") && (hasHeader || !isSingle) && Chance(0.3);
         string missing = Pick("NA", "nan", "NULL", "#N/A", isSpaced || isSingle ? "NaN" : "");
-        string[] names = [.. Enumerable.Range(0, width).Select(k => Pick("x", "Größe", "PM2.5_", delimiter == " " ? "v" : "mean load ") + k)];
+        string[] names = [.. Enumerable.Range(
+            0, width).Select(k => Pick("x", "Größe", "PM2.5_", delimiter == " " ? "v" : "mean load ") + k)];
         double[][] columns = [.. names.Select(_ => Column(rows, mayMiss: missing != "" || lead != ""))];
 
-        List<string> lines = [.. Pick<string[]>([], [], [], ["# unchecked"], ["Report for the third quarter", ""], ["Site: North", "Rows: 12", ""])];
-        hasHeader |= isSingle && lines.Count > 1;
+        List<string> lines = [.. Pick<string[]>([], [], [], ["# unchecked"], ["Report for the third quarter", ""],
+            ["Site: North", "Rows: 12", ""])];
+
+        // Without a header these have a second fair reading: a title as a name, "North," as a title, "North 1,5" as CSV.
+        hasHeader |= (isSingle && lines.Count > 1) || (lead == "label" && missing == "")
+            || (delimiter == " " && usesComma && width == 1);
         if (hasHeader)
             Add(lead == "index" ? "" : lead, names);
         for (int row = 0; row < rows; row++)
         {
-            string key = lead switch { "index" => $"{row}", "date" => $"{1 + row % 28:00}.01.2024", _ => Pick("North", "B7", "Süd") };
+            string key = lead switch { "index" => $"{row}", "date" => $"{1 + row % 28:00}.01.2024",
+                _ => Pick("North", "B7", "Süd") };
             Add(key, columns.Select(column => double.IsNaN(column[row]) ? missing
                 : column[row].ToString(CultureInfo.InvariantCulture).Replace('.', usesComma ? ',' : '.')));
             if (!isSingle && Chance(0.05))

@@ -7,9 +7,10 @@ namespace HpcDc.Formats.Tests;
 public class NumberParserTests
 {
     [Theory]
-    [InlineData("0 -0 +1 .5 5. 1e22 1e23 9007199254740993 9007199254740992.5 4.9e-324 2.2250738585072011e-308 1e-400 0e999999999999")]
+    [InlineData("0 -0 +1 .5 5. 1e22 1e23 9007199254740993 9007199254740992.5 4.9e-324 2.2250738585072011e-308 1e-400")]
     [InlineData("1.7976931348623157e308 9999999999999999999 18446744073709551616 0.000000000000000000000123456789012345678")]
-    [InlineData("1.00000000000000011102230246251565404236316680908203125 123456789012345678901234567890e-20 8.41e21 1E+5")]
+    [InlineData("1.00000000000000011102230246251565404236316680908203125 123456789012345678901234567890e-20 8.41e21")]
+    [InlineData("1E+5 0e999999999999")]
     public void Hard_cases_match_the_runtime(string numbers) => Assert.All(numbers.Split(' '), AssertSameBits);
 
     [Fact]
@@ -53,14 +54,17 @@ public class NumberParserTests
     [InlineData("0x10")]
     [InlineData("1e400")]
     [InlineData("0.1234:678")]
-    public void Anything_else_is_no_finite_number(string text) => Assert.False(NumberParser.TryParse(Encoding.ASCII.GetBytes(text), out _));
+    public void Anything_else_is_no_finite_number(string text) =>
+        Assert.False(NumberParser.TryParse(Encoding.ASCII.GetBytes(text), out _));
 
     private static void AssertSameBits(string text)
     {
         long expected = BitConverter.DoubleToInt64Bits(double.Parse(text, CultureInfo.InvariantCulture));
         byte[] row = Encoding.ASCII.GetBytes(text + ",1234567890123456789");
-        bool alone = NumberParser.TryParse(row.AsSpan(0, text.Length), out double value) && BitConverter.DoubleToInt64Bits(value) == expected;
-        bool inRow = NumberParser.Scan(row, 0, (byte)'.', out value) == text.Length && BitConverter.DoubleToInt64Bits(value) == expected;
+        bool alone = NumberParser.TryParse(row.AsSpan(0, text.Length), out double value)
+            && BitConverter.DoubleToInt64Bits(value) == expected;
+        bool inRow = NumberParser.Scan(row, 0, (byte)'.', out value) == text.Length
+            && BitConverter.DoubleToInt64Bits(value) == expected;
         int next = NumberParser.ScanShort(row, 0, (byte)'.', (byte)',', out value);
         bool shortcut = next < 0 || (next == text.Length + 1 && BitConverter.DoubleToInt64Bits(value) == expected);
         Assert.True(alone && inRow && shortcut, text);

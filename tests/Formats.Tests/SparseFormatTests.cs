@@ -32,7 +32,8 @@ public class SparseFormatTests : Files
     [InlineData("1,2 2:1", "only one label")]
     [InlineData("2:1", "no label")]
     [InlineData("1 99999999999:1", "limit")]
-    public void A_bad_Libsvm_line_is_named(string line, string cause) => Refused(() => ReadLibsvm("1 1:1\n" + line), "line 2", cause);
+    public void A_bad_Libsvm_line_is_named(string line, string cause) =>
+        Refused(() => ReadLibsvm("1 1:1\n" + line), "line 2", cause);
 
     [Fact]
     public void Real_Libsvm_data_matches_scikit_learn()
@@ -87,7 +88,8 @@ public class SparseFormatTests : Files
     [InlineData(Coordinate + "2 2 1\n0 1 1\n", "line 3: \"0 1 1\" is outside")]
     [InlineData(Coordinate + "2 2 1\n2 1 inf\n", "row 2, column 1")]
     [InlineData("2 2 1\n1 1 1\n", "must start with")]
-    public void A_bad_Matrix_Market_file_is_refused(string text, string cause) => RefusedAtOnce(() => ReadMatrix(text, name: "a.mtx"), cause);
+    public void A_bad_Matrix_Market_file_is_refused(string text, string cause) =>
+        RefusedAtOnce(() => ReadMatrix(text, name: "a.mtx"), cause);
 
     private (SparseMatrix Features, double[] Labels) ReadLibsvm(string text, ReadOptions? options = null) =>
         Libsvm.Read(Folder.Write("rows.svm", text), options ?? Options);

@@ -40,7 +40,8 @@ public class TableTests : Files
     {
         Table table = ReadTable(text);
         int last = table.ColumnNames.Count - 1;
-        Dictionary<int, double[]> fills = new() { [last] = [.. table.Numbers(last).Select(value => double.IsNaN(value) ? 9.5 : Missing)] };
+        double[] gaps = [.. table.Numbers(last).Select(value => double.IsNaN(value) ? 9.5 : Missing)];
+        Dictionary<int, double[]> fills = new() { [last] = gaps };
         Assert.Equal(expected, Encoding.UTF8.GetString(Written(stream => table.Write(stream, "out.csv", fills))));
         Table compressed = Table.Read(Save("out.csv.gz", Written(stream => table.Write(stream, "out.csv.gz", fills))));
         Assert.Equal(ReadTable(expected).Numbers(last), compressed.Numbers(last));
@@ -87,8 +88,10 @@ public class TableTests : Files
     {
         const int Rows = 60_000, Columns = 20;
         var random = new Random(3);
-        double[] values = [.. Enumerable.Range(0, Rows * Columns).Select(_ => Math.Round(random.NextDouble() - 0.5, random.Next(3, 12)))];
-        string path = Save("large.csv", Written(stream => MatrixFile.Write(stream, "large.csv", DenseMatrix.RowMajor(values, Rows, Columns))));
+        double[] values = [.. Enumerable.Range(
+            0, Rows * Columns).Select(_ => Math.Round(random.NextDouble() - 0.5, random.Next(3, 12)))];
+        string path = Save(
+            "large.csv", Written(stream => MatrixFile.Write(stream, "large.csv", DenseMatrix.RowMajor(values, Rows, Columns))));
 
         long before = GC.GetAllocatedBytesForCurrentThread();
         var matrix = (DenseMatrix)MatrixFile.Read(path);
@@ -118,7 +121,8 @@ public class TableTests : Files
         string path = Needs.Shared("data/load.csv");
         double[] expected = Python.Run($"out['a'] = np.genfromtxt(r'{path}', delimiter=',', skip_header=1)")["a"];
         Assert.Equal(expected, ((DenseMatrix)MatrixFile.Read(path, Options with { AllowMissing = true })).ToArray());
-        Assert.Equal(212, Table.Read(Needs.Shared("data/breast-cancer.csv"), Options).Texts(30).Count(label => label == "malignant"));
+        Assert.Equal(212, Table.Read(
+            Needs.Shared("data/breast-cancer.csv"), Options).Texts(30).Count(label => label == "malignant"));
         Assert.Empty(Notices);
     }
 }

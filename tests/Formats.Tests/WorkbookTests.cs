@@ -41,10 +41,12 @@ public class WorkbookTests : Files
         Assert.Equal(table.Texts(0), Table.Read(path).Texts(0));
 
         Table series = Table.Read(path, new() { Sheet = "Series" });
-        Save("series.xlsx", Written(stream => series.Write(stream, "series.xlsx", new Dictionary<int, double[]> { [0] = Fill[1] })));
+        Save("series.xlsx", Written(
+            stream => series.Write(stream, "series.xlsx", new Dictionary<int, double[]> { [0] = Fill[1] })));
         Assert.Equal([7, 2.25, 9], Table.Read(Folder["series.xlsx"], new() { Sheet = "Series" }).Numbers(0));
 
-        Assert.Contains("\n2024-01-01 12:00:00,2.25\n", Encoding.UTF8.GetString(Written(stream => table.Write(stream, "filled.csv", Fill))));
+        Assert.Contains(
+            "\n2024-01-01 12:00:00,2.25\n", Encoding.UTF8.GetString(Written(stream => table.Write(stream, "filled.csv", Fill))));
         Assert.False(ReadTable("1\n").CanWrite("filled.xlsx"));
     }
 
@@ -63,8 +65,10 @@ public class WorkbookTests : Files
             ("xl/workbook.xml", $"<workbook xmlns='{Space}' xmlns:r='{Links}'><sheets>"
                 + Each((name, k) => $"<sheet name='{name}' sheetId='{k}' r:id='r{k}'/>") + "</sheets></workbook>"),
             ("xl/_rels/workbook.xml.rels", "<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>"
-                + Each((_, k) => $"<Relationship Id='r{k}' Type='{Links}/worksheet' Target='worksheets/sheet{k}.xml'/>") + "</Relationships>"),
-            ("xl/styles.xml", $"<styleSheet xmlns='{Space}'><cellXfs><xf numFmtId='0'/><xf numFmtId='22' applyNumberFormat='1'/></cellXfs></styleSheet>"),
+                + Each((_, k) => $"<Relationship Id='r{k}' Type='{Links}/worksheet' Target='worksheets/sheet{k}.xml'/>")
+                + "</Relationships>"),
+            ("xl/styles.xml", $"<styleSheet xmlns='{Space}'><cellXfs><xf numFmtId='0'/>"
+                + "<xf numFmtId='22' applyNumberFormat='1'/></cellXfs></styleSheet>"),
             ("xl/worksheets/sheet1.xml", Sheet(Row(1, Text("A1", "Read me")))),
             ("xl/worksheets/sheet2.xml", Sheet(
                 Row(2, Text("B2", "Meter readings")),
@@ -75,7 +79,8 @@ public class WorkbookTests : Files
             ("xl/worksheets/sheet3.xml", Sheet(Row(1, Number("A1", "7")), Row(3, Number("A3", "9")))));
     }
 
-    private static string Sheet(params string[] rows) => $"<worksheet xmlns='{Space}'><sheetData>{string.Concat(rows)}</sheetData></worksheet>";
+    private static string Sheet(params string[] rows) =>
+        $"<worksheet xmlns='{Space}'><sheetData>{string.Concat(rows)}</sheetData></worksheet>";
 
     private static string Row(int number, params string[] cells) => $"<row r='{number}'>{string.Concat(cells)}</row>";
 

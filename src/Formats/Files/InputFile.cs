@@ -1,6 +1,8 @@
 namespace HpcDc.Formats;
 
-/// <summary>A file that can be read any number of times, through gzip if it is compressed, and that words its own errors.</summary>
+/// <summary>
+/// A file that can be read any number of times, through gzip if it is compressed, and that words its own errors.
+/// </summary>
 internal sealed class InputFile
 {
     private const int HeadBytes = 4096;
@@ -80,7 +82,8 @@ internal sealed class InputFile
     private static (long, DateTime) StampOf(FileStream file) => (file.Length, File.GetLastWriteTimeUtc(file.SafeFileHandle));
 
     // Sharing for writing lets us read a file that is open in a spreadsheet on Windows.
-    private FileStream OpenFile() => new(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+    private FileStream OpenFile() =>
+        new(Path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
 
     private Stream OpenRaw()
     {

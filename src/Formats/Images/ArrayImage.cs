@@ -13,7 +13,8 @@ internal static class ArrayImage
         {
             [int rows, int columns] => (rows, columns, 1),
             [int rows, int columns, <= 4 and int channels] => (rows, columns, channels),
-            _ => throw file.Error($"an image is height x width, or height x width x 1 to 4 channels, but this array is {header.ShapeText}."),
+            _ => throw file.Error(
+                $"an image is height x width, or height x width x 1 to 4 channels, but this array is {header.ShapeText}."),
         };
 
         // Fortran order holds each plane whole and transposed, which is orientation 5.
@@ -43,7 +44,9 @@ internal static class ArrayImage
         return canvas.ToImage(64);
     }
 
-    /// <summary>Scales whole numbers to [0, 1] and refuses infinity. The type is given as in <see cref="NpyHeader.Kind"/>.</summary>
+    /// <summary>
+    /// Scales whole numbers to [0, 1] and refuses infinity. The type is given as in <see cref="NpyHeader.Kind"/>.
+    /// </summary>
     public static Image Finish(InputFile file, Canvas canvas, char kind, int size)
     {
         if (kind == 'f')
@@ -52,7 +55,8 @@ internal static class ArrayImage
             foreach (double[] plane in image.Samples)
             {
                 if (Array.FindIndex(plane, double.IsInfinity) is >= 0 and int place)
-                    throw file.Error($"the pixel in row {place / image.Width + 1}, column {place % image.Width + 1} is infinite.");
+                    throw file.Error(
+                        $"the pixel in row {place / image.Width + 1}, column {place % image.Width + 1} is infinite.");
             }
             return image;
         }
@@ -75,7 +79,8 @@ internal static class ArrayImage
     public static void Write(Stream stream, Image image)
     {
         double[][] samples = image.Samples;
-        NpyHeader.Write(stream, fortranOrder: false, samples.Length == 1 ? [image.Height, image.Width] : [image.Height, image.Width, samples.Length]);
+        NpyHeader.Write(stream, fortranOrder: false,
+            samples.Length == 1 ? [image.Height, image.Width] : [image.Height, image.Width, samples.Length]);
         double[] row = new double[image.Width * samples.Length];
         for (int y = 0; y < image.Height; y++)
         {
@@ -101,7 +106,8 @@ internal static class ArrayImage
         double largest = canvas.Planes.Max(plane => Math.Max(plane.Max(), -plane.Min()));
         double white = largest <= 1 ? 1 : largest <= byte.MaxValue ? byte.MaxValue : Math.Max(largest, ushort.MaxValue);
         if (white > 1)
-            file.Notice(FormattableString.Invariant($"the whole numbers were divided by {white}; save floats to choose another scale."));
+            file.Notice(FormattableString.Invariant(
+                $"the whole numbers were divided by {white}; save floats to choose another scale."));
         return white;
     }
 }

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Formats;
 
-/// <summary>The planes of a picture that is being decoded. They are filled as the file orders them, and come out the right way up.</summary>
+/// <summary>
+/// The planes of a picture that is being decoded. They are filled as the file orders them, and come out the right way up.
+/// </summary>
 internal sealed class Canvas
 {
     private readonly int width, height, origin, across, down;
@@ -62,7 +64,10 @@ internal sealed class Canvas
         }
     }
 
-    /// <summary>Stores every <paramref name="stride"/>th level, over white, along a row from (x, y) in steps of <paramref name="step"/>.</summary>
+    /// <summary>
+    /// Stores every <paramref name="stride"/>th level, over white, along a row from (x, y) in steps of <paramref
+    /// name="step"/>.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public void Put(int sample, int x, int y, ReadOnlySpan<double> levels, int stride, double white, int step = 1)
     {
@@ -83,7 +88,8 @@ internal sealed class Canvas
     public Image ToImage(int bitDepth, bool mayBeGrey = false)
     {
         double[]? alpha = Planes.Length % 2 == 0 && Planes[^1].AsSpan().ContainsAnyExcept(1) ? Planes[^1] : null;
-        bool isGrey = Planes.Length < 3 || (mayBeGrey && Planes[0].AsSpan().SequenceEqual(Planes[1]) && Planes[0].AsSpan().SequenceEqual(Planes[2]));
+        bool isGrey = Planes.Length < 3
+            || (mayBeGrey && Planes[0].AsSpan().SequenceEqual(Planes[1]) && Planes[0].AsSpan().SequenceEqual(Planes[2]));
         return new(width, height, Planes[..(isGrey ? 1 : 3)], Math.Max(bitDepth, 8), alpha);
     }
 }

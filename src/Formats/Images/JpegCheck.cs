@@ -2,7 +2,9 @@ using BitMiracle.LibJpeg.Classic;
 
 namespace HpcDc.Formats;
 
-/// <summary>Finds damage in a JPEG's coded data. Decoders only warn of it and paint over the gap, and Skia drops the warning.</summary>
+/// <summary>
+/// Finds damage in a JPEG's coded data. Decoders only warn of it and paint over the gap, and Skia drops the warning.
+/// </summary>
 internal sealed class JpegCheck(InputFile file) : jpeg_error_mgr
 {
     public static void Run(InputFile file, byte[] content)
@@ -27,8 +29,10 @@ internal sealed class JpegCheck(InputFile file) : jpeg_error_mgr
         if (msg_level >= 0)
             return;
         string message = format_message();
-        bool isHarmless = message.Split(' ') is [.., var count, "extraneous", _, _, _, _] && int.TryParse(count, out int spare) && spare <= MostSpareBytes;
-        if (!isHarmless && (message.StartsWith("Corrupt", StringComparison.Ordinal) || message.StartsWith("Premature", StringComparison.Ordinal)))
+        string[] words = message.Split(' ');
+        bool isHarmless = words is [.., var count, "extraneous", _, _, _, _] && int.TryParse(count, out int spare)
+            && spare <= MostSpareBytes;
+        if (words is ["Corrupt" or "Premature", ..] && !isHarmless)
             throw file.Error($"the JPEG is corrupt or truncated: {TextFile.Quote(message)}.");
     }
 }

@@ -4,7 +4,9 @@ using System.IO.Hashing;
 
 namespace HpcDc.Formats;
 
-/// <summary>Decodes every kind of PNG at its full depth, which Skia does not do for 16-bit grey, and verifies its checksums.</summary>
+/// <summary>
+/// Decodes every kind of PNG at its full depth, which Skia does not do for 16-bit grey, and verifies its checksums.
+/// </summary>
 internal sealed class PngReader : IDisposable
 {
     private const int Grey = 0, Colour = 2, Indexed = 3, GreyAlpha = 4, ColourAlpha = 6;
@@ -23,7 +25,8 @@ internal sealed class PngReader : IDisposable
     public static ReadOnlySpan<byte> Signature => [0x89, (byte)'P', (byte)'N', (byte)'G', 13, 10, 26, 10];
 
     /// <summary>The first column and row, and the steps between them, of each pass of an interlaced picture.</summary>
-    private static ReadOnlySpan<byte> Adam7 => [0, 0, 8, 8, 4, 0, 8, 8, 0, 4, 4, 8, 2, 0, 4, 4, 0, 2, 2, 4, 1, 0, 2, 2, 0, 1, 1, 2];
+    private static ReadOnlySpan<byte> Adam7 =>
+        [0, 0, 8, 8, 4, 0, 8, 8, 0, 4, 4, 8, 2, 0, 4, 4, 0, 2, 2, 4, 1, 0, 2, 2, 0, 1, 1, 2];
 
     private int StoredSamples => colourType switch { Colour => 3, GreyAlpha => 2, ColourAlpha => 4, _ => 1 };
 
@@ -81,7 +84,9 @@ internal sealed class PngReader : IDisposable
         (width, height) = (BinaryPrimitives.ReadInt32BigEndian(data), BinaryPrimitives.ReadInt32BigEndian(data[4..]));
         (bits, colourType, isInterlaced) = (data[8], data[9], data[12] == 1);
         Canvas.CheckSize(file, width, height);
-        if ((colourType, bits) is not ((Grey or Indexed, 1 or 2 or 4 or 8) or (Grey or Colour or GreyAlpha or ColourAlpha, 8 or 16)))
+        bool isValid = (colourType, bits) is (Grey or Indexed, 1 or 2 or 4 or 8)
+            or (Grey or Colour or GreyAlpha or ColourAlpha, 8 or 16);
+        if (!isValid)
             throw Corrupt($"colour type {colourType} cannot have {bits} bits");
     }
 

@@ -29,7 +29,8 @@ internal static class PngWriter
             for (int y = 0; y < image.Height; y++, (row, above) = (above, row))
             {
                 for (int sample = 0; sample < samples.Length; sample++)
-                    Pack(samples[sample].AsSpan(y * image.Width, image.Width), row.AsSpan(sample * sampleBytes), sampleBytes, pixelBytes);
+                    Pack(samples[sample].AsSpan(y * image.Width, image.Width), row.AsSpan(sample * sampleBytes), sampleBytes,
+                        pixelBytes);
                 PngFilter.ApplyPaeth(row, above, pixelBytes, filtered.AsSpan(1));
                 pixels.Write(filtered);
                 if (compressed.Length >= ChunkBytes)
@@ -48,7 +49,8 @@ internal static class PngWriter
             if (sampleBytes == 1)
                 row[x * pixelBytes] = (byte)Canvas.Quantize(values[x], byte.MaxValue);
             else
-                BinaryPrimitives.WriteUInt16BigEndian(row[(x * pixelBytes)..], (ushort)Canvas.Quantize(values[x], ushort.MaxValue));
+                BinaryPrimitives.WriteUInt16BigEndian(
+                    row[(x * pixelBytes)..], (ushort)Canvas.Quantize(values[x], ushort.MaxValue));
         }
     }
 

@@ -14,7 +14,8 @@ internal static class SkiaCodec
     {
         byte[] content = file.ReadAllBytes();
         using SKData data = SKData.CreateCopy(content);
-        using SKCodec codec = SKCodec.Create(data) ?? throw file.Error("the image is corrupt, truncated or of an unknown format.");
+        using SKCodec codec = SKCodec.Create(data)
+            ?? throw file.Error("the image is corrupt, truncated or of an unknown format.");
         (int width, int height) = (codec.Info.Width, codec.Info.Height);
         Canvas.CheckSize(file, width, height);
         bool isJpeg = codec.EncodedFormat == SKEncodedImageFormat.Jpeg;
@@ -23,11 +24,12 @@ internal static class SkiaCodec
 
         // With no colour space to convert to, the values stay as they are stored.
         bool isGrey = codec.Info.ColorType == SKColorType.Gray8, isOpaque = codec.Info.AlphaType == SKAlphaType.Opaque;
-        var info = new SKImageInfo(width, height, isGrey ? SKColorType.Gray8 : SKColorType.Rgba8888, isOpaque ? SKAlphaType.Opaque : SKAlphaType.Unpremul);
+        var info = new SKImageInfo(width, height, isGrey ? SKColorType.Gray8 : SKColorType.Rgba8888,
+            isOpaque ? SKAlphaType.Opaque : SKAlphaType.Unpremul);
         byte[] pixels = new byte[info.BytesSize];
         SKCodecResult result = codec.GetPixels(info, pixels);
         if (result != SKCodecResult.Success)
-            throw file.Error(result == SKCodecResult.IncompleteInput ? "the image is truncated." : $"the image is corrupt ({result}).");
+            throw file.Error($"the image is {(result == SKCodecResult.IncompleteInput ? "truncated" : "corrupt")}.");
         if (isJpeg)
             JpegCheck.Run(file, content);
 
@@ -44,8 +46,10 @@ internal static class SkiaCodec
     public static void WriteJpeg(Stream stream, Image image)
     {
         if (Math.Max(image.Width, image.Height) > LongestJpegSide)
-            Check.Fail(nameof(image), $"A JPEG is at most {LongestJpegSide} pixels a side, but the image is {image.Width} x {image.Height}.");
-        var info = new SKImageInfo(image.Width, image.Height, image.Channels == 1 ? SKColorType.Gray8 : SKColorType.Rgba8888, SKAlphaType.Opaque);
+            Check.Fail(nameof(image),
+                $"A JPEG is at most {LongestJpegSide} pixels a side, but the image is {image.Width} x {image.Height}.");
+        var info = new SKImageInfo(
+            image.Width, image.Height, image.Channels == 1 ? SKColorType.Gray8 : SKColorType.Rgba8888, SKAlphaType.Opaque);
         using var bitmap = new SKBitmap(info);
         Span<byte> pixels = bitmap.GetPixelSpan();
         pixels.Fill(byte.MaxValue);
@@ -56,8 +60,8 @@ internal static class SkiaCodec
                 pixels[i * stride + channel] = (byte)Canvas.Quantize(plane[i], byte.MaxValue);
         }
         using SKPixmap pixmap = bitmap.PeekPixels();
-        using SKData encoded = pixmap.Encode(new SKJpegEncoderOptions(Quality, SKJpegEncoderDownsample.Downsample444, SKJpegEncoderAlphaOption.Ignore))
-            ?? throw new IOException("The picture could not be encoded as a JPEG.");
+        var options = new SKJpegEncoderOptions(Quality, SKJpegEncoderDownsample.Downsample444, SKJpegEncoderAlphaOption.Ignore);
+        using SKData encoded = pixmap.Encode(options) ?? throw new IOException("The picture could not be encoded as a JPEG.");
         stream.Write(encoded.AsSpan());
     }
 }

@@ -1,6 +1,8 @@
 namespace HpcDc.Formats;
 
-/// <summary>Checks the sizes in a TIFF's first directory against the file, because LibTiff allocates whatever they claim.</summary>
+/// <summary>
+/// Checks the sizes in a TIFF's first directory against the file, because LibTiff allocates whatever they claim.
+/// </summary>
 internal sealed class TiffClaims(InputFile file, byte[] content)
 {
     private const int Width = 256, Height = 257, SamplesPerPixel = 277, RowsPerStrip = 278, StripBytes = 279;
@@ -58,5 +60,6 @@ internal sealed class TiffClaims(InputFile file, byte[] content)
         return (long)Math.Min(value, 1UL << 48);
     }
 
-    private DataFormatException Truncated() => file.Error("the TIFF is truncated or corrupt: it claims more than the file holds.");
+    private DataFormatException Truncated() =>
+        file.Error("the TIFF is truncated or corrupt: it claims more than the file holds.");
 }

@@ -3,7 +3,9 @@ using BitMiracle.LibTiff.Classic;
 
 namespace HpcDc.Formats;
 
-/// <summary>LibTiff prints its errors to the console and carries on. This makes them exceptions, for our own streams only.</summary>
+/// <summary>
+/// LibTiff prints its errors to the console and carries on. This makes them exceptions, for our own streams only.
+/// </summary>
 internal sealed class TiffErrors : TiffErrorHandler
 {
     private const string OurName = "HpcDc";
@@ -17,14 +19,19 @@ internal sealed class TiffErrors : TiffErrorHandler
     public static Tiff Open(Stream stream, string mode)
     {
         GC.KeepAlive(Installed);
-        return Tiff.ClientOpen(OurName, mode, stream, new TiffStream()) ?? throw new InvalidDataException("Its directory cannot be read.");
+        return Tiff.ClientOpen(OurName, mode, stream, new TiffStream())
+            ?? throw new InvalidDataException("Its directory cannot be read.");
     }
 
     public override void ErrorHandler(Tiff tif, string method, string format, params object[] args)
     {
-        if (IsOurs(tif, method))
-            throw new InvalidDataException(string.Format(CultureInfo.InvariantCulture, format, args).Replace(OurName + ": ", "", StringComparison.Ordinal));
-        earlier?.ErrorHandler(tif, method, format, args);
+        if (!IsOurs(tif, method))
+        {
+            earlier?.ErrorHandler(tif, method, format, args);
+            return;
+        }
+        string message = string.Format(CultureInfo.InvariantCulture, format, args);
+        throw new InvalidDataException(message.Replace(OurName + ": ", "", StringComparison.Ordinal));
     }
 
     public override void WarningHandler(Tiff tif, string method, string format, params object[] args)

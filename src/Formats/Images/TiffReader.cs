@@ -44,7 +44,8 @@ internal sealed class TiffReader
         }
         catch (Exception error) when (error is not DataFormatException)
         {
-            throw file.Error($"the TIFF is corrupt, truncated or compressed in an unsupported way: {TextFile.Quote(error.Message)}.", error);
+            string detail = TextFile.Quote(error.Message);
+            throw file.Error($"the TIFF is corrupt, truncated or compressed in an unsupported way: {detail}.", error);
         }
     }
 
@@ -52,7 +53,8 @@ internal sealed class TiffReader
     {
         Canvas.CheckSize(file, width, height);
         var compression = (Compression)Field(TiffTag.COMPRESSION);
-        if ((double)width * height * storedSamples * bits / 8 > file.Length * (compression == Compression.NONE ? 1 : LargestExpansion))
+        long mostBytes = file.Length * (compression == Compression.NONE ? 1 : LargestExpansion);
+        if ((double)width * height * storedSamples * bits / 8 > mostBytes)
             throw file.Error($"the TIFF is truncated: it holds too little data for {width} x {height} pixels.");
         bool isJpegColour = compression == Compression.JPEG && photometric == Photometric.YCBCR;
         if (isJpegColour)
@@ -71,7 +73,8 @@ internal sealed class TiffReader
         int samples = colours + (extra == ExtraSample.UNSPECIFIED || photometric == Photometric.PALETTE ? 0 : 1);
         if (storedSamples > samples)
             file.Notice($"read only the first {samples} of the {storedSamples} channels.");
-        var canvas = new Canvas(file, width, height, photometric == Photometric.PALETTE ? 3 : samples, Field(TiffTag.ORIENTATION));
+        var canvas = new Canvas(
+            file, width, height, photometric == Photometric.PALETTE ? 3 : samples, Field(TiffTag.ORIENTATION));
         ReadBlocks(canvas, samples);
         if (photometric == Photometric.PALETTE)
             return LookUp(canvas);
@@ -88,8 +91,10 @@ internal sealed class TiffReader
         int blockHeight = tiled ? Field(TiffTag.TILELENGTH) : (int)Math.Min((uint)Field(TiffTag.ROWSPERSTRIP, height), height);
         int stride = byPlanes ? 1 : storedSamples;
         double blockBytes = Math.Ceiling((double)blockWidth * stride * bits / 8) * blockHeight;
-        if (blockWidth <= 0 || blockHeight <= 0 || blockBytes > Math.Min(Limits.BufferedBytes, (double)LargestExpansion * file.Length))
-            throw file.Error($"the TIFF claims blocks of {blockWidth} x {blockHeight} pixels, which is not possible or over the limit.");
+        if (blockWidth <= 0 || blockHeight <= 0
+            || blockBytes > Math.Min(Limits.BufferedBytes, (double)LargestExpansion * file.Length))
+            throw file.Error(
+                $"the TIFF claims blocks of {blockWidth} x {blockHeight} pixels, which is not possible or over the limit.");
 
         byte[] block = new byte[(int)blockBytes];
         double[] levels = new double[blockWidth * stride];
@@ -107,7 +112,8 @@ internal sealed class TiffReader
                         throw file.Error($"the TIFF is truncated or corrupt at row {top + 1}.");
                     Span<double> row = levels.AsSpan(0, Math.Min(blockWidth, width - left) * stride);
                     for (int y = 0; y < rows; y++)
-                        PutRow(canvas, block.AsSpan(y * rowBytes, rowBytes), row, (left, top + y), byPlanes ? (plane, 1) : (0, samples));
+                        PutRow(canvas, block.AsSpan(y * rowBytes, rowBytes), row, (left, top + y),
+                            byPlanes ? (plane, 1) : (0, samples));
                 }
             }
         }

@@ -3,7 +3,9 @@ using BitMiracle.LibTiff.Classic;
 
 namespace HpcDc.Formats;
 
-/// <summary>Writes an uncompressed TIFF of 8 or 16 bits a sample, or of unclipped 32-bit floats if the picture has more.</summary>
+/// <summary>
+/// Writes an uncompressed TIFF of 8 or 16 bits a sample, or of unclipped 32-bit floats if the picture has more.
+/// </summary>
 internal static class TiffWriter
 {
     public static void Write(Stream stream, Image image)

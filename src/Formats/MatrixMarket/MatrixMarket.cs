@@ -90,10 +90,12 @@ internal sealed class MatrixMarket : IDisposable
             again.Fill(starts.AsSpan(1), indices, values);
         int count = SortAndMerge(starts.AsSpan(..^1), indices, values);
         if (count < indices.Length && lineBelow > 0 && lineAbove > 0)
-            throw text.File.Error(lineAbove, $"a symmetric file stores one triangle, but this entry and that on line {lineBelow} are in both.");
+            throw text.File.Error(
+                lineAbove, $"a symmetric file stores one triangle, but this entry and that on line {lineBelow} are in both.");
         if (count < indices.Length)
             text.File.Notice("entries that are given more than once were added together.");
-        return SparseMatrix.Csc(starts.AsMemory(..^1), indices.AsMemory(0, count), values.Memory[..count], header.Rows, header.Columns);
+        return SparseMatrix.Csc(
+            starts.AsMemory(..^1), indices.AsMemory(0, count), values.Memory[..count], header.Rows, header.Columns);
     }
 
     private void Fill(Span<int> cursors, Span<int> indices, Span<double> values)
@@ -126,7 +128,8 @@ internal sealed class MatrixMarket : IDisposable
                 if (kept == first || indices[k] != indices[kept - 1])
                     (indices[kept], values[kept++]) = (indices[k], values[k]);
                 else if (double.IsInfinity(values[kept - 1] += values[k]))
-                    throw text.File.Error($"the repeated entries of row {indices[k] + 1}, column {column + 1} add up to infinity.");
+                    throw text.File.Error(
+                        $"the repeated entries of row {indices[k] + 1}, column {column + 1} add up to infinity.");
             }
             (starts[column + 1], start) = (kept, end);
         }
@@ -157,7 +160,8 @@ internal sealed class MatrixMarket : IDisposable
     private Words NextEntry()
     {
         if (!MatrixMarketHeader.MoveToData(lines))
-            throw text.File.Error($"the file is truncated: its header claims {header.Entries} entries, but it holds {entriesRead}.");
+            throw text.File.Error(
+                $"the file is truncated: its header claims {header.Entries} entries, but it holds {entriesRead}.");
         entriesRead++;
         return new(lines.Line);
     }
@@ -183,7 +187,8 @@ internal sealed class MatrixMarket : IDisposable
             throw text.File.Error(lines.Number, $"there are more entries than the {header.Entries} that the header claims.");
     }
 
-    private DataFormatException Outside() => Malformed($"is outside the {header.Rows} x {header.Columns} matrix, whose indices count from 1");
+    private DataFormatException Outside() =>
+        Malformed($"is outside the {header.Rows} x {header.Columns} matrix, whose indices count from 1");
 
     private DataFormatException Malformed(string cause) => text.File.Error(lines.Number, $"{text.Quote(lines.Line)} {cause}.");
 }

@@ -5,7 +5,9 @@ namespace HpcDc.Formats;
 /// <summary>The banner and the line of sizes that open a Matrix Market file.</summary>
 internal sealed class MatrixMarketHeader
 {
-    /// <summary>Reads the header, leaving <paramref name="lines"/> on its last line, and checks its claims against the file's size.</summary>
+    /// <summary>
+    /// Reads the header, leaving <paramref name="lines"/> on its last line, and checks its claims against the file's size.
+    /// </summary>
     public MatrixMarketHeader(TextFile text, LineReader lines)
     {
         InputFile file = text.File;
@@ -17,25 +19,30 @@ internal sealed class MatrixMarketHeader
         string[] banner = text.Decode(lines.Line).ToLowerInvariant().Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries);
         if (banner is [_, _, _, "complex", ..])
             throw file.Error(lines.Number, "this is a complex matrix; only real, integer and pattern matrices can be read.");
-        if (banner is not [_, "matrix", "array" or "coordinate", "real" or "double" or "integer" or "unsigned-integer" or "pattern",
-            "general" or "symmetric" or "hermitian" or "skew-symmetric"] or [_, _, "array", "pattern", _])
+        if (banner is not [_, "matrix", var format, var field, var symmetry]
+            || (format, field) is not (("coordinate", _) or ("array", not "pattern"))
+            || field is not ("real" or "double" or "integer" or "unsigned-integer" or "pattern")
+            || symmetry is not ("general" or "symmetric" or "hermitian" or "skew-symmetric"))
         {
-            throw file.Error(lines.Number, $"{text.Quote(lines.Line)} is not a banner such as \"%%MatrixMarket matrix coordinate real general\".");
+            throw file.Error(lines.Number,
+                $"{text.Quote(lines.Line)} is not a banner such as \"%%MatrixMarket matrix coordinate real general\".");
         }
-        (IsDense, IsPattern) = (banner[2] == "array", banner[3] == "pattern");
-        Mirror = banner[4] switch { "general" => 0, "skew-symmetric" => -1, _ => 1 };
+        (IsDense, IsPattern) = (format == "array", field == "pattern");
+        Mirror = symmetry switch { "general" => 0, "skew-symmetric" => -1, _ => 1 };
 
         if (!MoveToData(lines))
             throw file.Error("the file is truncated before its line of sizes.");
         var words = new Words(lines.Line);
         long entries = 0;
-        if (!NumberParser.TryParseCount(words.Next(), out long rows) || !NumberParser.TryParseCount(words.Next(), out long columns)
+        if (!NumberParser.TryParseCount(words.Next(), out long rows)
+            || !NumberParser.TryParseCount(words.Next(), out long columns)
             || !(IsDense || NumberParser.TryParseCount(words.Next(), out entries)) || !words.Next().IsEmpty)
         {
-            throw file.Error(lines.Number, $"{text.Quote(lines.Line)} is not the number of {(IsDense ? "rows and columns" : "rows, columns and entries")}.");
+            string sizes = IsDense ? "rows and columns" : "rows, columns and entries";
+            throw file.Error(lines.Number, $"{text.Quote(lines.Line)} is not the number of {sizes}.");
         }
         if (rows == 0 || columns == 0 || (Mirror != 0 && rows != columns))
-            throw file.Error(lines.Number, $"a {banner[4]} matrix cannot be {rows} x {columns}.");
+            throw file.Error(lines.Number, $"a {symmetry} matrix cannot be {rows} x {columns}.");
         if (IsDense ? (double)rows * columns > Limits.Values : entries > Limits.Values / (Mirror == 0 ? 1 : 2))
             throw file.Error(lines.Number, $"the header claims more than the limit of {Limits.Values} values.");
         if (!IsDense && Math.Max(rows, columns) > Limits.SparseDimension)
@@ -63,7 +70,8 @@ internal sealed class MatrixMarketHeader
     public int Entries { get; }
 
     public static bool Starts(ReadOnlySpan<byte> line) =>
-        line.TrimStart(" \t"u8) is [(byte)'%', ..] banner && Ascii.EqualsIgnoreCase(new Words(banner.TrimStart((byte)'%')).Next(), "MatrixMarket"u8);
+        line.TrimStart(" \t"u8) is [(byte)'%', ..] banner
+            && Ascii.EqualsIgnoreCase(new Words(banner.TrimStart((byte)'%')).Next(), "MatrixMarket"u8);
 
     /// <summary>Moves to the next line that is neither blank nor a comment.</summary>
     public static bool MoveToData(LineReader lines)

@@ -7,7 +7,7 @@ namespace HpcDc.Formats;
 /// <summary>Reads and writes NumPy arrays.</summary>
 internal static class NpyFile
 {
-    private const int ValuesPerRead = 1 << 24, ValuesPerConversion = 1 << 13;
+    private const int ValuesAtOnce = 1 << 24, ValuesPerConversion = 1 << 13;
 
     public static DenseMatrix ReadMatrix(InputFile file)
     {
@@ -22,13 +22,16 @@ internal static class NpyFile
         };
         bool mappable = header.IsNativeDouble && header.DataOffset % sizeof(double) == 0;
         if (mappable && stream is FileStream plain && (file.Options.MemoryMap || header.Count > Limits.Values))
-            return MappedFile.Map(plain, header.DataOffset, rows, columns, header.IsFortranOrder ? MatrixLayout.ColumnMajor : MatrixLayout.RowMajor);
+            return MappedFile.Map(plain, header.DataOffset, rows, columns,
+                header.IsFortranOrder ? MatrixLayout.ColumnMajor : MatrixLayout.RowMajor);
         if (header.Count > Limits.Values)
-            throw file.Error($"{header.ShapeText} values are over the limit of {Limits.Values}; only an uncompressed float64 array can be larger.");
+            throw file.Error($"{header.ShapeText} values are over the limit of {Limits.Values}, unless uncompressed float64.");
 
         var values = AlignedBuffer.Uninitialized(header.Count);
         ReadValues(stream, header, values);
-        return header.IsFortranOrder ? DenseMatrix.ColumnMajor(values.Memory, rows, columns) : DenseMatrix.RowMajor(values.Memory, rows, columns);
+        return header.IsFortranOrder
+            ? DenseMatrix.ColumnMajor(values.Memory, rows, columns)
+            : DenseMatrix.RowMajor(values.Memory, rows, columns);
     }
 
     /// <summary>Reads the next values of the array, in the file's order.</summary>
@@ -37,7 +40,7 @@ internal static class NpyFile
         byte[]? raw = header.IsNativeDouble ? null : new byte[Math.Min(values.Length, ValuesPerConversion) * header.ItemSize];
         while (!values.IsEmpty)
         {
-            Span<double> part = values[..Math.Min(values.Length, raw is null ? ValuesPerRead : ValuesPerConversion)];
+            Span<double> part = values[..Math.Min(values.Length, raw is null ? ValuesAtOnce : ValuesPerConversion)];
             Span<byte> bytes = raw is null ? MemoryMarshal.AsBytes(part) : raw.AsSpan(0, part.Length * header.ItemSize);
             stream.ReadExactly(bytes);
             if (raw is not null)
@@ -50,17 +53,17 @@ internal static class NpyFile
     public static void Write(Stream stream, DenseMatrix matrix)
     {
         if (matrix.Columns == 1)
-        {
             NpyHeader.Write(stream, fortranOrder: false, matrix.Rows);
-        }
         else
-        {
             NpyHeader.Write(stream, fortranOrder: !matrix.IsRowMajor, matrix.Rows, matrix.Columns);
-        }
         for (int line = 0; line < matrix.LineCount; line++)
         {
-            for (ReadOnlySpan<double> rest = matrix.Line(line); !rest.IsEmpty; rest = rest[Math.Min(rest.Length, ValuesPerRead)..])
-                stream.Write(MemoryMarshal.AsBytes(rest[..Math.Min(rest.Length, ValuesPerRead)]));
+            for (ReadOnlySpan<double> rest = matrix.Line(line); !rest.IsEmpty;)
+            {
+                int count = Math.Min(rest.Length, ValuesAtOnce);
+                stream.Write(MemoryMarshal.AsBytes(rest[..count]));
+                rest = rest[count..];
+            }
         }
         GC.KeepAlive(matrix);
     }

@@ -26,7 +26,9 @@ internal sealed class NpyHeader
         if (version is < 1 or > 3)
             throw file.Error($"version {version} of the .npy format is not supported; 1 to 3 are.");
         byte[] size = ReadPart(stream, version == 1 ? 2 : 4);
-        uint length = version == 1 ? BinaryPrimitives.ReadUInt16LittleEndian(size) : BinaryPrimitives.ReadUInt32LittleEndian(size);
+        uint length = version == 1
+            ? BinaryPrimitives.ReadUInt16LittleEndian(size)
+            : BinaryPrimitives.ReadUInt32LittleEndian(size);
         if (length > LongestDictionary)
             throw file.Error($"the header claims {length} bytes, over the limit of {LongestDictionary}.");
         dictionary = Encoding.UTF8.GetString(ReadPart(stream, (int)length)).Replace('"', '\'');
@@ -89,7 +91,9 @@ internal sealed class NpyHeader
     private ReadOnlySpan<char> ValueOf(string key)
     {
         int start = dictionary.IndexOf($"'{key}'", StringComparison.Ordinal);
-        return start >= 0 && dictionary.AsSpan(start + key.Length + 2).TrimStart() is [':', .. var value] ? value.TrimStart() : throw Malformed(key);
+        return start >= 0 && dictionary.AsSpan(start + key.Length + 2).TrimStart() is [':', .. var value]
+            ? value.TrimStart()
+            : throw Malformed(key);
     }
 
     private (char Kind, int Size, bool Swapped) ParseType(ReadOnlySpan<char> value)
@@ -115,7 +119,8 @@ internal sealed class NpyHeader
     {
         if (value is not ['(', ..] || value.IndexOf(')') is not (> 0 and int end))
             throw Malformed("shape");
-        string[] sizes = value[1..end].ToString().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
+        string[] sizes = value[1..end].ToString().Split(
+            ',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries);
         int[] shape = new int[sizes.Length];
         for (int axis = 0; axis < shape.Length; axis++)
         {

@@ -93,7 +93,8 @@ internal static class CellValue
     }
 
     /// <summary>Trims a name or label and joins its accents to their letters, which macOS stores apart.</summary>
-    public static string Normalize(string text) => Ascii.IsValid(text) || text.Contains('\uFFFE') ? text.Trim() : text.Trim().Normalize();
+    public static string Normalize(string text) =>
+        Ascii.IsValid(text) || text.Contains('\uFFFE') ? text.Trim() : text.Trim().Normalize();
 
     private static bool IsSpreadsheetError(ReadOnlySpan<byte> cell) =>
         cell is [(byte)'#', >= (byte)'A' and <= (byte)'Z', .., (byte)'!' or (byte)'?']
@@ -109,7 +110,9 @@ internal static class CellValue
         return Is(cell, "true"u8) ? 1 : Is(cell, "false"u8) ? 0 : double.NaN;
     }
 
-    /// <summary>A number as typeset: with a true minus sign, no-break spaces, full-width digits, or thousands in groups.</summary>
+    /// <summary>
+    /// A number as typeset: with a true minus sign, no-break spaces, full-width digits, or thousands in groups.
+    /// </summary>
     private static double ParseDressed(ReadOnlySpan<byte> cell, byte point)
     {
         Span<byte> buffer = stackalloc byte[LongestDressedNumber];

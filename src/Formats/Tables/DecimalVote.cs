@@ -5,7 +5,9 @@ internal static class DecimalVote
 {
     private const int EnoughVotes = 1000;
 
-    /// <summary>The separator under which more cells are numbers; null if all are like 1,234, which is a number under both.</summary>
+    /// <summary>
+    /// The separator under which more cells are numbers; null if all are like 1,234, which is a number under both.
+    /// </summary>
     public static byte? Take(TextFile text, TableLayout layout)
     {
         int forPoint = 0, forComma = 0;

@@ -9,14 +9,16 @@ internal sealed class HeaderFinder(TextFile text, TableSample sample)
     public static TableLayout Find(TextFile text)
     {
         TableSample sample = TableSample.Take(text);
-        return sample.Records.Count > 0 ? new HeaderFinder(text, sample).Find() : throw text.File.Error("there are no rows of data.");
+        return sample.Records.Count > 0
+            ? new HeaderFinder(text, sample).Find()
+            : throw text.File.Error("there are no rows of data.");
     }
 
     private TableLayout Find()
     {
-        int data = text.Options.HasHeader == false ? records.FindIndex(record => record.Width == sample.Width || record.Texts == 0)
-            : records.FindIndex(roles.IsData);
-        int header = text.Options.HasHeader == false ? -1 : ChooseHeader(data);
+        if (text.Options.HasHeader == false)
+            return WithoutHeader(records.FindIndex(record => record.Width == sample.Width || record.Texts == 0));
+        int data = records.FindIndex(roles.IsData), header = ChooseHeader(data);
         if (header < 0)
             return WithoutHeader(data < 0 ? records.IndexOf(sample.Regular[0]) : data);
 
@@ -37,7 +39,8 @@ internal sealed class HeaderFinder(TextFile text, TableSample sample)
             SampleRecord record = records[i];
             if (!roles.SpansColumns(record) || (best >= 0 && roles.IsUnits(record)))
                 continue;
-            if (text.Options.HasHeader is null && roles.CountAboveNumbers(record, CellKind.Number) > 0 && !roles.IsNumberedHeader(record))
+            if (text.Options.HasHeader is null && roles.CountAboveNumbers(record, CellKind.Number) > 0
+                && !roles.IsNumberedHeader(record))
                 continue;
 
             // Of two full records the later is the header and the earlier a title, unless the later could be a row.
@@ -81,20 +84,22 @@ internal sealed class HeaderFinder(TextFile text, TableSample sample)
 
         // A blank line at the very top of a single column is its first sample.
         int firstLine = first == 0 && sample.LastLeadingComment is null ? 1 : top.Line;
-        return new(sample.Separator, top.Width == sample.Width ? roles.UsedWidth : top.UsedWidth, firstLine, null, roles.RoleOfFirstColumn(first));
+        return new(sample.Separator, top.Width == sample.Width ? roles.UsedWidth : top.UsedWidth, firstLine, null,
+            roles.RoleOfFirstColumn(first));
     }
 
     private void RefuseIfNoTitle(SampleRecord record, SampleRecord top)
     {
         if (roles.IsKeyAndValue(record))
             return;
-        if (record.Width == sample.Width && roles.CountAboveNumbers(record, CellKind.Number) > 0 && 2 * record.Filled > roles.UsedWidth)
+        if (record.Width == sample.Width && roles.CountAboveNumbers(record, CellKind.Number) > 0
+            && 2 * record.Filled > roles.UsedWidth)
         {
             int column = 0;
             while (column < record.Width - 1 && !(roles.IsNumeric(column) && record.Kind(column) == CellKind.Text))
                 column++;
             throw new TableLayout(sample.Separator, sample.Width, 1, null, default).Error(text.File, record.Line, column,
-                $"{text.Quote(record[column])} is not a number, but other cells of the line are. If it names the columns, give --header yes.");
+                $"{text.Quote(record[column])} is not a number, unlike its neighbours. If this is a header, give --header yes.");
         }
         if (record.Line + 1 == top.Line && record.Filled > 1 && !sample.Separator.IsSpaces)
         {

@@ -1,6 +1,8 @@
 namespace HpcDc.Formats;
 
-/// <summary>What one of a table's first records could be. Titles, names and units are words above columns that hold numbers.</summary>
+/// <summary>
+/// What one of a table's first records could be. Titles, names and units are words above columns that hold numbers.
+/// </summary>
 internal sealed class RecordRoles
 {
     private readonly TextFile text;
@@ -54,13 +56,16 @@ internal sealed class RecordRoles
         return !(isDetail && index < records.FindIndex(other => other.Texts >= UsedWidth && other.Width == sample.Width));
     }
 
-    /// <summary>Whether a record of words might still be a row, with a label like the others' and a word for its only number.</summary>
+    /// <summary>
+    /// Whether a record of words might still be a row, with a label like the others' and a word for its only number.
+    /// </summary>
     public bool CouldBeRow(SampleRecord record) => record.Numbers > 0 || (rowsStartWithDigits && record.StartsWithDigit)
         || (numericColumns <= 1 && !numeric[0] && !rowsStartWithDigits && record.Width == sample.Width && !record[0].IsEmpty);
 
     /// <summary>Whether a record under the header only annotates it, with units, second names or a rule.</summary>
     public bool IsAnnotation(SampleRecord record) =>
-        IsUnits(record) || IsDashes(record) || (sample.Width > 1 && !CouldBeRow(record) && CountAboveNumbers(record, CellKind.Text) > 0);
+        IsUnits(record) || IsDashes(record)
+            || (sample.Width > 1 && !CouldBeRow(record) && CountAboveNumbers(record, CellKind.Text) > 0);
 
     public bool SpansColumns(SampleRecord record) => (record.Width == sample.Width && !IsKeyAndValue(record))
         || (record.Width != sample.Width && record.Width >= UsedWidth && record.UsedWidth <= sample.Width)
@@ -157,7 +162,8 @@ internal sealed class RecordRoles
 
     /// <summary>A line such as "Rows: 96" above rows whose labels end in no colon.</summary>
     public bool IsKeyAndValue(SampleRecord record) =>
-        record.Filled == 2 && record[0] is [.., (byte)':'] && record[1] is not [.., (byte)':'] && sample.Body[^1][0] is not [.., (byte)':'];
+        record.Filled == 2 && record[0] is [.., (byte)':'] && record[1] is not [.., (byte)':']
+            && sample.Body[^1][0] is not [.., (byte)':'];
 
     private bool IsDamaged(SampleRecord record) =>
         (sample.Width == 1 || record.StartsWithDigit) && CellValue.IsDamagedNumber(record[Array.IndexOf(numeric, true)]);

@@ -14,7 +14,9 @@ internal sealed class RowParser(TextFile text, TableLayout layout, byte? knownPo
     private readonly Separator separator = layout.Separator;
     private bool pointIsKnown = knownPoint is not null;
 
-    /// <summary>The decimal separator. It is a point until a cell suggests otherwise; rows read before a change are wrong.</summary>
+    /// <summary>
+    /// The decimal separator. It is a point until a cell suggests otherwise; rows read before a change are wrong.
+    /// </summary>
     public byte Point { get; private set; } = knownPoint ?? (byte)'.';
 
     public Flaw?[] FirstText { get; } = new Flaw?[layout.Width];
@@ -76,7 +78,8 @@ internal sealed class RowParser(TextFile text, TableLayout layout, byte? knownPo
 
     private string Describe(CellKind kind, ReadOnlySpan<byte> content) => kind switch
     {
-        CellKind.Missing => content.IsEmpty ? "the value is missing (the cell is blank)." : $"the value is missing ({text.Quote(content)}).",
+        CellKind.Missing =>
+            content.IsEmpty ? "the value is missing (the cell is blank)." : $"the value is missing ({text.Quote(content)}).",
         CellKind.Number => $"{text.Quote(content)} is not a finite number.",
         _ when CellValue.Classify(content) == CellKind.Number =>
             $"{text.Quote(content)} is not a number when the decimal separator is \"{(char)Point}\"; --decimal sets it.",
@@ -89,11 +92,12 @@ internal sealed class RowParser(TextFile text, TableLayout layout, byte? knownPo
         if (voted is null && separator.Delimiter != ';')
         {
             throw layout.Error(text.File, line, column,
-                $"the comma in {text.Quote(content)} may be a decimal separator or group thousands; give --decimal , or --decimal . to say which.");
+                $"the comma in {text.Quote(content)} may be decimal or group thousands; give --decimal , or --decimal .");
         }
         (Point, pointIsKnown) = (voted ?? (byte)',', true);
         if (Point == ',' && (voted is null || layout.Width == 1))
-            text.File.Notice($"the comma in {text.Quote(content)} on line {line} was read as a decimal separator; --decimal sets it.");
+            text.File.Notice(
+                $"the comma in {text.Quote(content)} on line {line} was read as a decimal separator; --decimal sets it.");
     }
 
     private DataFormatException WrongWidth(ReadOnlySpan<byte> record, int line)

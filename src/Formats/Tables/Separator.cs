@@ -7,7 +7,8 @@ internal readonly record struct Cell(int Start, int End, bool IsQuoted = false, 
 {
     /// <summary>What the cell holds. Quotes within it are still doubled.</summary>
     [MethodImpl(Simd.Inline)]
-    public ReadOnlySpan<byte> In(ReadOnlySpan<byte> record) => IsQuoted ? CellValue.Trim(record[(Start + 1)..(End - 1)]) : record[Start..End];
+    public ReadOnlySpan<byte> In(ReadOnlySpan<byte> record) =>
+        IsQuoted ? CellValue.Trim(record[(Start + 1)..(End - 1)]) : record[Start..End];
 }
 
 /// <summary>How a table's records divide into cells. A record is a line, or several if a quoted cell holds line breaks.</summary>

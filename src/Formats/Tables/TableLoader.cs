@@ -33,7 +33,8 @@ internal sealed class TableLoader
         (long lines, long bytes, _) = text.Survey();
         long mostRows = Math.Clamp(lines - Layout.FirstLine + 1, 0, bytes / Layout.Width + 1);
         if (mostRows * Columns > Limits.Values)
-            throw file.Error($"{mostRows} lines of {Columns} columns are over the limit of {Limits.Values} values; use a .npy file.");
+            throw file.Error(
+                $"{mostRows} lines of {Columns} columns are over the limit of {Limits.Values} values; use a .npy file.");
         (capacity, values) = ((int)mostRows, AlignedBuffer.Uninitialized(mostRows * Columns));
 
         Parser = new(text, Layout, (byte?)text.Options.DecimalSeparator);
@@ -122,7 +123,8 @@ internal sealed class TableLoader
             // pandas writes "" for a missing value that is alone on its line.
             if (Layout.Width == 1 && record.Contains((byte)'"'))
                 return true;
-            if (Layout.Width > 1 && cells >= Layout.Width && Layout.FirstColumn == FirstColumnRole.Values && text.Options.AllowMissing)
+            if (Layout.Width > 1 && cells >= Layout.Width && Layout.FirstColumn == FirstColumnRole.Values
+                && text.Options.AllowMissing)
                 held.Add((line, record.ToArray()));
             else if (Layout.Width == 1 && (!asMatrix || text.Options.AllowMissing))
                 held.Add((line, []));
@@ -131,7 +133,8 @@ internal sealed class TableLoader
             afterEmptyLine = true;
             return false;
         }
-        bool isFootnote = afterEmptyLine && first.Length > 0 && char.IsAsciiLetter((char)first[0]) && separator.Count(record).Filled == 1;
+        bool isFootnote = afterEmptyLine && first.Length > 0 && char.IsAsciiLetter((char)first[0])
+            && separator.Count(record).Filled == 1;
         if (Layout.Width == 1 || !(isFootnote || IsTotal(first)))
             return true;
         held.Add((line, record.ToArray()));
@@ -181,7 +184,8 @@ internal sealed class TableLoader
         if (firstDroppedLine > 0 && firstDroppedLine < Lines[rows - 1])
             text.File.Notice($"skipped empty rows, the first on line {firstDroppedLine}.");
         if (Layout.Width == 1 && held.Count > 0)
-            text.File.Notice($"the blank lines from line {held[0].Line} to the end are not taken as samples; write NA for those that are.");
+            text.File.Notice(
+                $"the blank lines from line {held[0].Line} to the end are not taken as samples; write NA for those that are.");
         foreach ((int line, byte[] record) in held)
         {
             if (Layout.Separator.Count(record).Filled > 0)

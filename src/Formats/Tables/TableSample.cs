@@ -15,7 +15,8 @@ internal sealed class TableSample
             bool isComment = CellValue.IsComment(lines.Line);
             if ((isComment && Records.Count > 0) || CellValue.Trim(lines.Line).IsEmpty)
                 continue;
-            var record = new SampleRecord(isComment ? lines.Line.TrimStart("#%/` "u8) : lines.Line, lines.Number, separator, text.File);
+            var record = new SampleRecord(
+                isComment ? lines.Line.TrimStart("#%/` "u8) : lines.Line, lines.Number, separator, text.File);
             if (isComment)
                 LastLeadingComment = record;
             else if (record.Filled > 0)
@@ -56,11 +57,13 @@ internal sealed class TableSample
         {
             return given is '\t' or (>= ' ' and <= '~' and not ('"' or '.' or '-' or '+')) && !char.IsAsciiLetterOrDigit(given)
                 ? given == ' ' ? BySpaces(text) : new(text, new(given))
-                : throw text.File.Error($"{TextFile.Quote(given.ToString())} cannot be a --delimiter; use a tab or ASCII punctuation.");
+                : throw text.File.Error(
+                    $"{TextFile.Quote(given.ToString())} cannot be a --delimiter; use a tab or ASCII punctuation.");
         }
 
         var whole = new TableSample(text, Separator.None);
-        if (whole.Records is [{ Bytes: [(byte)'s', (byte)'e', (byte)'p', (byte)'=', byte declared] }, ..] && ",;\t|"u8.Contains(declared))
+        if (whole.Records is [{ Bytes: [(byte)'s', (byte)'e', (byte)'p', (byte)'=', byte declared] }, ..]
+            && ",;\t|"u8.Contains(declared))
             return new(text, new((char)declared));
 
         // In order of preference, since a comma may be a decimal separator and the others may not.
@@ -70,7 +73,8 @@ internal sealed class TableSample
             if (whole.Contains(delimiter) && new TableSample(text, new(delimiter)) is { Width: > 1 } sample && sample.Beats(best))
                 best = sample;
         }
-        if (best is null or { HasText: true } or { Separator.Delimiter: (byte)',' } && (whole.Contains(' ') || whole.Contains('\t')))
+        if (best is null or { HasText: true } or { Separator.Delimiter: (byte)',' }
+            && (whole.Contains(' ') || whole.Contains('\t')))
         {
             TableSample spaced = BySpaces(text);
             if (spaced is { Width: > 1, NumbersPerRow: > 0 } && (best is null || spaced.Explains(best)))
@@ -110,7 +114,8 @@ internal sealed class TableSample
     private bool Contains(char mark) => Records.Exists(record => record.Bytes.AsSpan().Contains((byte)mark));
 
     private bool Beats(TableSample? other) =>
-        other is null || Regular.Count > other.Regular.Count || (Regular.Count == other.Regular.Count && NumbersPerRow > other.NumbersPerRow);
+        other is null || Regular.Count > other.Regular.Count
+            || (Regular.Count == other.Regular.Count && NumbersPerRow > other.NumbersPerRow);
 
     /// <summary>Later records count for more, since titles come first.</summary>
     private int UsualWidth()
@@ -144,7 +149,8 @@ internal sealed class TableSample
             return first > 0 && whole.Records[first - 1] is var name && !Regular.Exists(record => record.Line == name.Line);
         if (Regular.Exists(record => record[1] is [(byte)'0', _, ..] || record[0].SequenceEqual("-0"u8)))
             return true;
-        text.File.Notice($"lines such as {text.Quote(Body[0].Bytes)} were read as two columns; give --decimal , if they are one.");
+        text.File.Notice(
+            $"lines such as {text.Quote(Body[0].Bytes)} were read as two columns; give --decimal , if they are one.");
         return false;
     }
 }

@@ -8,7 +8,8 @@ internal static class TableWriter
     public static void Write(Stream stream, DenseMatrix matrix, IReadOnlyList<string>? names, char delimiter)
     {
         if (names is not null)
-            stream.Write(Encoding.UTF8.GetBytes(string.Join(delimiter, names.Select(name => QuoteIfNeeded(name, delimiter))) + "\n"));
+            stream.Write(Encoding.UTF8.GetBytes(
+                string.Join(delimiter, names.Select(name => QuoteIfNeeded(name, delimiter))) + "\n"));
         ReadOnlyMatrixSpan values = matrix.Span;
         for (int row = 0; row < matrix.Rows; row++)
         {

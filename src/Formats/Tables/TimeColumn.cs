@@ -12,9 +12,12 @@ internal static class TimeColumn
 
     private static readonly string[] CompactFormats = ["yyyyMMdd", "yyyyMMddHHmm", "yyyyMMddHHmmss", "yyyyMMdd'T'HHmmssK"];
 
-    public static bool CouldBeCompactDate(double value) => value is (>= 19e6 and < 22e6) or (>= 19e10 and < 22e10) or (>= 19e12 and < 22e12);
+    public static bool CouldBeCompactDate(double value) =>
+        value is (>= 19e6 and < 22e6) or (>= 19e10 and < 22e10) or (>= 19e12 and < 22e12);
 
-    /// <summary>Reads a spreadsheet's day numbers, which only the column's name tells from measurements; null if they are not.</summary>
+    /// <summary>
+    /// Reads a spreadsheet's day numbers, which only the column's name tells from measurements; null if they are not.
+    /// </summary>
     public static double[]? FromSerialDays(ReadOnlySpan<double> days, string name)
     {
         const double Year1950 = 18_264, Year1970 = 25_569, Year2100 = 73_051;
@@ -92,8 +95,9 @@ internal static class TimeColumn
         }
 
         // The runtime would take 1.5 for a day of the current year.
+        bool isNumber = double.TryParse(text, NumberStyles.Any, CultureInfo.InvariantCulture, out _);
         return DateTime.TryParseExact(text, CompactFormats, format, Styles, out time)
-            || (!double.TryParse(text, NumberStyles.Any, CultureInfo.InvariantCulture, out _) && DateTime.TryParse(text, format, Styles, out time));
+            || (!isNumber && DateTime.TryParse(text, format, Styles, out time));
     }
 
     private static double Travel(double[] seconds)

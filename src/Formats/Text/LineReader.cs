@@ -62,7 +62,9 @@ internal sealed class LineReader(Stream stream, InputFile file) : IDisposable
     {
         if (filled - start >= Limits.LineBytes)
             throw file.Error(Number, $"the line is longer than the limit of {Limits.LineBytes} bytes.");
-        byte[] target = filled - start > buffer.Length / 2 && buffer.Length < Limits.LineBytes ? new byte[2 * buffer.Length] : buffer;
+        byte[] target = filled - start > buffer.Length / 2 && buffer.Length < Limits.LineBytes
+            ? new byte[2 * buffer.Length]
+            : buffer;
         buffer.AsSpan(start, filled - start).CopyTo(target);
         (buffer, end, next, filled, start) = (target, end - start, next - start, filled - start, 0);
         int read = stream.Read(buffer.AsSpan(filled));

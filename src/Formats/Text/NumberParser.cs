@@ -110,7 +110,9 @@ internal static class NumberParser
     private static double WithSign(double magnitude, int negative) =>
         BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(magnitude) | (long)negative << 63);
 
-    /// <summary>Eight characters as one word whose bytes are digit values, and how many of them are digits from the start.</summary>
+    /// <summary>
+    /// Eight characters as one word whose bytes are digit values, and how many of them are digits from the start.
+    /// </summary>
     [MethodImpl(Simd.Inline)]
     private static ulong ReadDigits(ReadOnlySpan<byte> eight, out int count)
     {

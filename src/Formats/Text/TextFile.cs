@@ -99,7 +99,9 @@ internal sealed class TextFile
     public void WriteAlike(Stream stream, Action<Stream> write)
     {
         stream.Write(File.Head, 0, markLength);
-        using Stream? converter = wide is null ? null : Encoding.CreateTranscodingStream(stream, wide, Encoding.UTF8, leaveOpen: true);
+        using Stream? converter = wide is null
+            ? null
+            : Encoding.CreateTranscodingStream(stream, wide, Encoding.UTF8, leaveOpen: true);
         write(converter ?? stream);
     }
 
@@ -128,7 +130,8 @@ internal sealed class TextFile
         }
         catch (Exception error) when (error is ArgumentException or NotSupportedException)
         {
-            throw File.Error($"{Quote(name)} is not a known encoding; --encoding takes names such as utf-16 and windows-1251.", error);
+            throw File.Error(
+                $"{Quote(name)} is not a known encoding; --encoding takes names such as utf-16 and windows-1251.", error);
         }
     }
 

@@ -12,7 +12,9 @@ namespace HpcDc.Formats;
 /// <param name="Csv">Its cells as text, with a line for each row.</param>
 internal sealed record Sheet(InputFile Source, string Name, int FirstColumn, InputFile Csv);
 
-/// <summary>Turns an Excel sheet into CSV with a line for each row, so that titles, headers and gaps are found as in text.</summary>
+/// <summary>
+/// Turns an Excel sheet into CSV with a line for each row, so that titles, headers and gaps are found as in text.
+/// </summary>
 internal static class Workbook
 {
     public static Sheet Read(InputFile file)
@@ -67,7 +69,8 @@ internal static class Workbook
         if (file.Options.Sheet is { } wanted)
         {
             chosen = names.FindIndex(name => name.Trim().Equals(wanted.Trim(), StringComparison.OrdinalIgnoreCase));
-            if (chosen < 0 && int.TryParse(wanted, NumberStyles.None, CultureInfo.InvariantCulture, out int number) && number <= names.Count)
+            if (chosen < 0 && int.TryParse(wanted, NumberStyles.None, CultureInfo.InvariantCulture, out int number)
+                && number <= names.Count)
                 chosen = number - 1;
             if (chosen < 0)
                 throw file.Error($"there is no sheet {TextFile.Quote(wanted)}; --sheet takes one of {all}.");

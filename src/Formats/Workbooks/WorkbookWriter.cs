@@ -31,7 +31,8 @@ internal static class WorkbookWriter
                     input.CopyTo(output);
             }
         }
-        catch (Exception error) when (error is XmlException or InvalidDataException or InvalidOperationException or ArgumentException)
+        catch (Exception error)
+            when (error is XmlException or InvalidDataException or InvalidOperationException or ArgumentException)
         {
             throw sheet.Source.Error("the workbook is damaged, so it cannot be written again; write a .csv instead.", error);
         }
@@ -39,8 +40,10 @@ internal static class WorkbookWriter
 
     private static string PartOf(Sheet sheet, ZipArchive archive)
     {
-        XElement listing = Elements("xl/workbook.xml").First(element => element.Name.LocalName == "sheet" && Attribute(element, "name") == sheet.Name);
-        string path = Attribute(Elements(Relations).First(element => Attribute(element, "Id") == Attribute(listing, "id")), "Target") ?? "";
+        XElement listing = Elements("xl/workbook.xml")
+            .First(element => element.Name.LocalName == "sheet" && Attribute(element, "name") == sheet.Name);
+        XElement relation = Elements(Relations).First(element => Attribute(element, "Id") == Attribute(listing, "id"));
+        string path = Attribute(relation, "Target") ?? "";
         path = path.StartsWith('/') ? path[1..] : "xl/" + path;
         return archive.Entries.First(part => part.FullName.Equals(path, StringComparison.OrdinalIgnoreCase)).FullName;
 
@@ -63,7 +66,8 @@ internal static class WorkbookWriter
             int line = lines[row];
             if (!rows.TryGetValue(line, out XElement? element))
                 rows[line] = element = new(space + "row", new XAttribute("r", line));
-            SortedDictionary<int, XElement> cells = Number(element.Elements(space + "c"), ColumnNumber, column => Reference(column, line));
+            SortedDictionary<int, XElement> cells = Number(
+                element.Elements(space + "c"), ColumnNumber, column => Reference(column, line));
             for (int column = 0; column < replacements.Length; column++)
             {
                 if (replacements[column]?[row] is not { } value || double.IsNaN(value))
@@ -71,8 +75,10 @@ internal static class WorkbookWriter
                 int number = sheet.FirstColumn + column + 1;
                 XElement? old = cells.GetValueOrDefault(number);
                 if (old?.Element(space + "f")?.Attribute("ref") is not null)
-                    throw sheet.Source.Error($"cell {Reference(number, line)} holds a formula that others share; write a .csv instead.");
-                cells[number] = new(space + "c", new XAttribute("r", Reference(number, line)), old?.Attribute("s"), new XElement(space + "v", value));
+                    throw sheet.Source.Error(
+                        $"cell {Reference(number, line)} holds a formula that others share; write a .csv instead.");
+                cells[number] = new(space + "c", new XAttribute("r", Reference(number, line)), old?.Attribute("s"),
+                    new XElement(space + "v", value));
             }
             element.SetAttributeValue("spans", null);
             element.ReplaceNodes(cells.Values);
@@ -81,7 +87,8 @@ internal static class WorkbookWriter
     }
 
     /// <summary>Gives every row or cell its reference. One that has none comes straight after the one before.</summary>
-    private static SortedDictionary<int, XElement> Number(IEnumerable<XElement> elements, Func<string, int> parse, Func<int, string> format)
+    private static SortedDictionary<int, XElement> Number(
+        IEnumerable<XElement> elements, Func<string, int> parse, Func<int, string> format)
     {
         SortedDictionary<int, XElement> numbered = [];
         int number = 0;
@@ -95,7 +102,9 @@ internal static class WorkbookWriter
     }
 
     private static int RowNumber(string reference) =>
-        int.TryParse(reference, CultureInfo.InvariantCulture, out int row) ? row : throw new InvalidDataException("A row has no number.");
+        int.TryParse(reference, CultureInfo.InvariantCulture, out int row)
+            ? row
+            : throw new InvalidDataException("A row has no number.");
 
     private static int ColumnNumber(string reference) =>
         reference.TakeWhile(char.IsAsciiLetter).Aggregate(0, (number, letter) => 26 * number + (letter & 31));
@@ -109,7 +118,7 @@ internal static class WorkbookWriter
     }
 
     private static bool NamesCalculationChain(XElement element) =>
-        (Attribute(element, "PartName") ?? Attribute(element, "Target") ?? "").EndsWith(CalculationChain, StringComparison.Ordinal);
+        element.Attributes().Any(attribute => attribute.Value.EndsWith(CalculationChain, StringComparison.Ordinal));
 
     private static string? Attribute(XElement element, string name) =>
         element.Attributes().FirstOrDefault(attribute => attribute.Name.LocalName == name)?.Value;
