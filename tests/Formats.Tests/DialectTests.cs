@@ -142,6 +142,8 @@ public class DialectTests : Files
         Assert.Equal([1, 5, 2, 25], Entries(ReadMatrix("1,5\n2,25\n")));
         Noticed("--decimal");
         Assert.Equal([1.5, 2.25], Entries(ReadMatrix("1,5\n2,25\n", new() { DecimalSeparator = ',' })));
+        Refused(() => ReadMatrix("1,000\n2,500\n"), "--decimal");
+        Assert.Equal([1000, 2500], Entries(ReadMatrix("1,000\n2,500\n", new() { DecimalSeparator = '.' })));
         Assert.Equal([1, 2], Entries(ReadMatrix("1:2\n", new() { Delimiter = ':' })));
     }
 

@@ -169,5 +169,5 @@ internal sealed class RecordRoles
         (sample.Width == 1 || record.StartsWithDigit) && CellValue.IsDamagedNumber(record[Array.IndexOf(numeric, true)]);
 
     private static bool IsDashes(SampleRecord record) =>
-        record.Bytes.AsSpan().Count((byte)'-') > 1 && !record.Bytes.AsSpan().ContainsAnyExcept("-+,;|\t \""u8);
+        record.Bytes.AsSpan().Count((byte)'-') > 1 && record.Bytes.AsSpan().Trim("-+,;|\t \""u8).IsEmpty;
 }

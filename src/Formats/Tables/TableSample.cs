@@ -138,19 +138,26 @@ internal sealed class TableSample
     private bool IsOneColumnWithDecimalCommas(TextFile text, TableSample whole)
     {
         int first = whole.Records.FindIndex(record => record.Numbers > 0);
-        if (Separator.Delimiter != ',' || Width != 2 || first < 0 || text.Options.DecimalSeparator == '.')
+        if (Separator.Delimiter != ',' || Width != 2 || first < 0)
+            return false;
+        if (text.Options.DecimalSeparator == '.'
+            && whole.Body.Exists(row => CellValue.Parse(row[0], (byte)'.', out _) == CellKind.Text))
             return false;
         if (whole.Records.FindLastIndex(record => record.Texts > 0) > first
             || Records.Exists(record => record.Texts == 0 && (record.Width > 2 || record.Bytes.AsSpan().Contains((byte)'.'))))
             return false;
         if (text.Options.DecimalSeparator == ',')
             return true;
-        if (first > 0 || LastLeadingComment is { Width: 2 })
-            return first > 0 && whole.Records[first - 1] is var name && !Regular.Exists(record => record.Line == name.Line);
+        int above = first > 0 ? whole.Records[first - 1].Line : 0;
+        if (Regular.Exists(record => record.Line == above) || (first == 0 && LastLeadingComment is { Width: 2 }))
+            return false;
+        if (first > 0 && above + 1 == whole.Records[first].Line)
+            return true;
         if (Regular.Exists(record => record[1] is [(byte)'0', _, ..] || record[0].SequenceEqual("-0"u8)))
             return true;
-        text.File.Notice(
-            $"lines such as {text.Quote(Body[0].Bytes)} were read as two columns; give --decimal , if they are one.");
+        string example = text.Quote(Body[0].Bytes);
+        if (text.Options.DecimalSeparator is null)
+            text.File.Notice($"lines such as {example} were read as two columns; give --decimal , if they are one.");
         return false;
     }
 }

@@ -53,7 +53,8 @@ internal static class TableWriter
     }
 
     public static string QuoteIfNeeded(string text, char delimiter) =>
-        text.AsSpan().ContainsAny("\",;\t\r\n") || text.Contains(delimiter) || text is ['#' or '%' or '/' or '`', ..]
+        text.AsSpan().ContainsAny(['"', ',', ';', '\r', '\n']) || text.AsSpan().ContainsAny(delimiter, '\t', '|')
+        || text is ['#' or '%' or '/' or '`', ..]
             ? $"\"{text.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
             : text;
 }
