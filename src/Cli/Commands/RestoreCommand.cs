@@ -6,7 +6,7 @@ namespace HpcDc.Cli;
 internal sealed class RestoreCommand : SolvingCommand
 {
     private readonly InputArgument image = new("IMAGE", "A grey or colour picture: PNG, JPEG, TIFF or .npy, where NaN is missing.");
-    private readonly OutputOption output = new("--output", "The restored picture, with the depth and opacity of the input.", "-o") { Required = true };
+    private readonly OutputOption output = OutputOption.Primary("The restored picture, with the depth and opacity of the input.");
     private readonly InputOption mask = new("--mask", "A picture or matrix of the same size: nonzero where a pixel was observed.");
     private readonly PsfFlag psf = new();
     private readonly InputOption truth = Truth.Flag();

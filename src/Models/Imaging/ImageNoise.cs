@@ -129,8 +129,8 @@ public static class ImageNoise
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
             T difference = (1.0 / 6) * (Second<T>(above, i) - 2 * Second<T>(row, i) + Second<T>(below, i));
-            sums.A += Gaps.IfKnown(difference, difference * difference);
-            sums.B += Gaps.IfKnown(difference, T.Of(1));
+            sums.A += MissingPixels.IfKnown(difference, difference * difference);
+            sums.B += MissingPixels.IfKnown(difference, T.Of(1));
         }
 
         [MethodImpl(Simd.Inline)]
@@ -146,7 +146,7 @@ public static class ImageNoise
         [MethodImpl(Simd.Inline)]
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
-            T known = Gaps.IfKnown(T.Load(row, i), T.Of(1)), value = T.Load(source, i);
+            T known = MissingPixels.IfKnown(T.Load(row, i), T.Of(1)), value = T.Load(source, i);
             sums.A += T.IfLess(T.Zero, T.Abs(value * (value - T.Of(1))), T.Zero, known);
             sums.B += known;
         }

@@ -86,8 +86,8 @@ internal sealed class FourierMisfit(RestorationCanvas canvas, Observation observ
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
             T residual = T.Load(residuals, i), change = T.Load(blurredDirection, i);
-            sums.A += Gaps.IfKnown(residual, residual * change);
-            sums.B += Gaps.IfKnown(residual, change * change);
+            sums.A += MissingPixels.IfKnown(residual, residual * change);
+            sums.B += MissingPixels.IfKnown(residual, change * change);
         }
     }
 
@@ -102,7 +102,7 @@ internal sealed class FourierMisfit(RestorationCanvas canvas, Observation observ
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
             T.MultiplyAdd(T.Of(t), T.Load(direction, i), T.Load(x, i)).Store(x, i);
-            T residual = T.MultiplyAdd(T.Of(t), T.Load(blurred, i), T.Load(residuals, i)), known = Gaps.IfKnown(residual, residual);
+            T residual = T.MultiplyAdd(T.Of(t), T.Load(blurred, i), T.Load(residuals, i)), known = MissingPixels.IfKnown(residual, residual);
             residual.Store(residuals, i);
             known.Store(blurred, i);
             sums.A += known * known;

@@ -32,7 +32,7 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
     /// <param name="observed">The caller's image.</param>
     /// <param name="psf">The weights of the blur, or none.</param>
     /// <param name="filled">Receives the data with its gaps and margin filled.</param>
-    /// <param name="scratch">Room for three planes and <see cref="Gaps.ExtraScratch"/>.</param>
+    /// <param name="scratch">Room for three planes and <see cref="MissingPixels.ExtraScratch"/>.</param>
     public void Load(ReadOnlySpan<double> observed, ReadOnlySpan<double> psf, Span<double> filled, Span<double> scratch)
     {
         ImageShape image = canvas.Image;
@@ -50,14 +50,14 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
         double variance = 0, blur = psf.IsEmpty ? 0 : Math.Max(0, 1 - Vectors.Norm(psf));
         for (int channel = 0; channel < image.Channels; channel++)
         {
-            (double known, _, double squares) = Gaps.Moments(canvas.Channel(Data, channel));
+            (double known, _, double squares) = MissingPixels.Moments(canvas.Channel(Data, channel));
             if (known == 0)
                 Check.Fail(nameof(observed), $"Every pixel{(image.Channels > 1 ? $" of channel {channel}" : "")} is missing, so there is nothing to restore from.");
             if (!double.IsFinite(squares))
                 RefuseLargest(observed);
 
             MatrixSpan data = canvas.Inner(Data, channel), guess = canvas.Inner(filled, channel);
-            Gaps.Fill(data, guess, scratch);
+            MissingPixels.Fill(data, guess, scratch);
             canvas.Extend(filled, channel);
             double share = known / image.Pixels;
             double noise = options.NoiseLevel
@@ -114,7 +114,7 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
                 if (mixed && double.IsNaN(Vectors.Sum(line)) && LosesValue(image.Plane(observed, channel).Line(row), line, mask, row))
                     return false;
                 if (!mask.IsEmpty)
-                    Gaps.Mark(mask.Slice(row * image.Width, image.Width), line);
+                    MissingPixels.Mark(mask.Slice(row * image.Width, image.Width), line);
             }
         }
         return true;

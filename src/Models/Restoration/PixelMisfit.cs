@@ -60,8 +60,8 @@ internal sealed class PixelMisfit(RestorationCanvas canvas, Observation observat
             T residual = T.Load(planes.Residual, i);
             T direction = momentum * T.Load(planes.Direction, i) - planes.Precondition(T.Load(planes.Gradient, i), residual);
             direction.Store(planes.Direction, i);
-            sums.A += Gaps.IfKnown(residual, residual * direction);
-            sums.B += Gaps.IfKnown(residual, direction * direction);
+            sums.A += MissingPixels.IfKnown(residual, residual * direction);
+            sums.B += MissingPixels.IfKnown(residual, direction * direction);
         }
     }
 
@@ -78,7 +78,7 @@ internal sealed class PixelMisfit(RestorationCanvas canvas, Observation observat
             T.MultiplyAdd(T.Of(t), direction, T.Load(x, i)).Store(x, i);
             residual.Store(planes.Residual, i);
 
-            T known = Gaps.IfKnown(residual, residual), gradient = T.Load(priorGradient, i) + known;
+            T known = MissingPixels.IfKnown(residual, residual), gradient = T.Load(priorGradient, i) + known;
             T scaled = planes.Precondition(gradient, residual);
             sums.A += scaled * gradient;
             sums.B += scaled * T.Load(planes.Gradient, i);

@@ -32,7 +32,7 @@ internal sealed class RestorationCanvas
     public Span<double> Channel(Span<double> planes, int channel) => planes.Slice(channel * Size.Pixels, Size.Pixels);
 
     /// <summary>Fills the margin of one channel with the nearest pixels of the image.</summary>
-    public void Extend(Span<double> planes, int channel) => Gaps.Extend(Size.WritablePlane(planes, channel), Top, Left, Image);
+    public void Extend(Span<double> planes, int channel) => MissingPixels.Extend(Size.WritablePlane(planes, channel), Top, Left, Image);
 
     /// <summary>The row or column that stands at <paramref name="index"/>, which may be outside the canvas.</summary>
     public int Inside(int index, int count) =>

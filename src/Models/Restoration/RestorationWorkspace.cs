@@ -87,8 +87,8 @@ internal sealed class RestorationWorkspace
         for (int channel = 0; channel < canvas.Size.Channels; channel++)
         {
             Span<double> data = canvas.Channel(observation.Data, channel);
-            (double count, double sum, _) = Gaps.Moments(data);
-            Gaps.Replace(data, sum / count, canvas.Channel(x, channel));
+            (double count, double sum, _) = MissingPixels.Moments(data);
+            MissingPixels.Replace(data, sum / count, canvas.Channel(x, channel));
             canvas.Extend(x, channel);
         }
     }

@@ -82,7 +82,7 @@ internal abstract class VariationProblem(RestorationCanvas canvas, Observation o
     protected Span<double> Residuals(int channel, ReadOnlySpan<double> kx, Span<double> result)
     {
         Vectors.Combine(1, kx, -1, canvas.Channel(observation.Data, channel), result);
-        Gaps.Replace(result, 0, result);
+        MissingPixels.Replace(result, 0, result);
         return result;
     }
 

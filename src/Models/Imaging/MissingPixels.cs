@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace HpcDc.Models;
 
 /// <summary>Planes in which NaN marks a missing pixel. Arithmetic keeps the marks, so a residual carries its own mask.</summary>
-internal static class Gaps
+internal static class MissingPixels
 {
     /// <summary>What <see cref="Fill"/> may need beyond one value for each pixel.</summary>
     public const int ExtraScratch = 64;
