@@ -1,0 +1,40 @@
+using System.Text;
+
+namespace HpcDc.Models.Tests;
+
+public class RegressionModelTests
+{
+    // What users have stored. Every later release must read this text as it stands.
+    private const string Version1 = """
+        {"formatVersion": 1, "loss": "logistic", "penalty": "scad", "lambda": 0.25, "penaltyParameter": 3.5, "nonnegative": true,
+         "standardized": false, "target": "outcome", "classes": ["no", "yes"], "intercept": -1, "featuresNamed": true,
+         "features": ["dose", "âge"], "coefficients": [0.5, 0], "penaltyFactors": [1, 2]}
+        """;
+
+    [Fact]
+    public void Format_version_1_opens_whole_and_survives_saving_again()
+    {
+        using var saved = new MemoryStream();
+        Load(Version1).Save(saved);
+        foreach (RegressionModel model in new[] { Load(Version1), Load(Encoding.UTF8.GetString(saved.ToArray())) })
+        {
+            Assert.Equal((RegressionLoss.Logistic, -1, "outcome", false), (model.Loss, model.Intercept, model.Target, model.Standardized));
+            Assert.Equal((PenaltyKind.Scad, 0.25, 3.5, true), (model.Penalty.Kind, model.Penalty.Lambda, model.Penalty.Parameter, model.Penalty.Nonnegative));
+            Assert.Equal([1, 2], model.Penalty.Factors.ToArray());
+            Assert.Equal(["dose", "âge"], model.Features);
+            Assert.Equal(["no", "yes"], model.Classes);
+            Assert.Equal(1 / (1 + Math.Exp(-2)), model.Predict([6, 100]));
+        }
+    }
+
+    [Theory]
+    [InlineData("\"formatVersion\": 1", "\"formatVersion\": 2", "format version 2")]
+    [InlineData("[0.5, 0]", "[0.5, \"x\"]", "\"coefficients\"")]
+    [InlineData("[0.5, 0]", "[0.5]", "must be 1 names")]
+    [InlineData("\"scad\"", "\"ridge\"", "\"penalty\"")]
+    [InlineData("[1, 2]}", "[1, ", "not a valid model")]
+    public void A_damaged_or_later_file_is_refused_with_the_cause(string part, string replacement, string message) =>
+        Assert.Contains(message, Assert.Throws<InvalidDataException>(() => Load(Version1.Replace(part, replacement))).Message);
+
+    private static RegressionModel Load(string text) => RegressionModel.Load(new MemoryStream(Encoding.UTF8.GetBytes(text)));
+}

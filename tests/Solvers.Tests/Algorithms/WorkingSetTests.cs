@@ -1,0 +1,54 @@
+namespace HpcDc.Solvers.Tests;
+
+public class WorkingSetTests
+{
+    [Theory]
+    [InlineData(300_000, 0.05)]
+    [InlineData(20_000, 0.002)]
+    public void A_small_workspace_changes_the_speed_and_not_the_answer(long bytes, double lambda)
+    {
+        // The first is too small to keep the columns; the second too small for the support itself.
+        var random = new Random(1);
+        DenseMatrix a = random.GaussianMatrix(300, 500, 0.06);
+        RowLoss loss = RowLoss.Squared(300);
+        loss.SetTargets([.. a.Times(random.Spikes(500, 50)).Zip(random.Gaussian(300, 0.01), (clean, noise) => clean + noise)]);
+        double[] roomy = new double[500], tight = new double[500];
+        var limits = new SolveOptions { Tolerance = 1e-10 };
+        Assert.True(new WorkingSet(new(a), loss, Penalty.L1(lambda)).Solve(roomy, limits).Converged);
+        Assert.True(new WorkingSet(new(a), loss, Penalty.L1(lambda), new() { WorkspaceBytes = bytes }).Solve(tight, limits).Converged);
+        Close.Vectors(roomy, tight, 1e-7);
+    }
+
+    [Theory]
+    [InlineData(Storage.RowMajor)]
+    [InlineData(Storage.Csc)]
+    public void The_largest_lambda_is_where_the_first_penalised_feature_enters(Storage storage)
+    {
+        var random = new Random(2);
+        var design = new DesignMatrix(random.ThinnedMatrix(80, 20, 0.5).StoredAs(storage), new() { Intercept = true, Standardize = true });
+        RowLoss loss = RowLoss.Logistic(80);
+        loss.SetTargets([.. Enumerable.Range(0, 80).Select(_ => (double)random.Next(2))]);
+        Penalty penalty = Penalty.ElasticNet(0, 0.4) with { Factors = Enumerable.Range(0, 20).Select(j => j % 5 / 2.0).ToArray() };
+        double largest = WorkingSet.LargestLambda(design, loss, penalty);
+        int Selected(double lambda)
+        {
+            double[] x = new double[21];
+            Assert.True(new WorkingSet(design, loss, penalty with { Lambda = lambda }).Solve(x).Converged);
+            return x.Where((value, j) => j % 5 != 0 && value != 0).Count();
+        }
+        Assert.Equal((0, 1), (Selected(1.001 * largest), Selected(0.999 * largest)));
+    }
+
+    [Fact]
+    public void Nearly_collinear_columns_converge_in_few_rounds()
+    {
+        var random = new Random(3);
+        double[] common = random.Gaussian(200), columns = [.. Enumerable.Range(0, 40).SelectMany(_ => common.Select(v => v + 1e-3 * random.NextGaussian()))];
+        var a = DenseMatrix.ColumnMajor(columns, 200, 40);
+        double[] truth = random.Gaussian(40), x = new double[40];
+        RowLoss loss = RowLoss.Squared(200);
+        loss.SetTargets(a.Times(truth));
+        Assert.True(new WorkingSet(new(a), loss, Penalty.L1(0)).Solve(x, new() { Tolerance = 1e-12, MaxIterations = 10 }).Converged);
+        Close.Vectors(truth, x, 1e-4);
+    }
+}
