@@ -70,7 +70,7 @@ internal sealed class FitCommand : SolvingCommand
             path ??= regression.SolvePath(targets, pathOptions, cancellationToken: job.Interruption);
             pathFlags.WriteTable(job, path, validation, data);
             if (job.PlotPath is not null)
-                PathPlot.Save(job, path, validation, chosenLambda, data.NameOf);
+                PathPlot.Save(job, path, validation, chosenLambda, data);
         }
         return report;
     }

@@ -7,20 +7,26 @@ internal static class PathPlot
 {
     private const int MostCurves = 200, MostNamed = 10;
 
-    public static void Save(Job job, RegressionPath path, CrossValidation? validation, double chosenLambda, Func<int, string> nameOf)
+    public static void Save(Job job, RegressionPath path, CrossValidation? validation, double chosenLambda, TrainingData data)
     {
-        PathPoint[] points = [.. path.Points.Where(point => point.Lambda > 0)];
+        // Where the fits predict far worse than no features at all, they would dwarf everything of interest.
+        int useful = validation?.Errors.ToList().FindLastIndex(error => error <= 1.5 * validation.Errors[0]) + 1 ?? path.Points.Count;
+        PathPoint[] points = [.. path.Points.Take(useful).Where(point => point.Lambda > 0)];
+        double[] deviations = [.. new DesignMatrix(data.Features, new() { Intercept = true }).Norms];
+        Vectors.Scale(1 / Math.Sqrt(data.Features.Rows), deviations, deviations);
         double[] positions = Array.ConvertAll(points, point => Math.Log10(point.Lambda));
-        Plot coefficients = Panel("Coefficients along the path", "coefficient", chosenLambda);
+        Plot coefficients = Panel("Coefficients along the path", "coefficient × deviation of its column", chosenLambda);
         int drawn = 0;
         foreach (int feature in points.SelectMany(point => point.Selected.ToArray()).Distinct().Take(MostCurves))
         {
-            double[] values = Array.ConvertAll(points, point => point.Selected.Span.BinarySearch(feature) is >= 0 and int k ? point.Values.Span[k] : 0);
+            double[] values = Array.ConvertAll(points, point =>
+                point.Selected.Span.BinarySearch(feature) is >= 0 and int k ? point.Values.Span[k] * deviations[feature] : 0);
             var curve = coefficients.Add.ScatterLine(positions, values);
             curve.LineWidth = 1.5f;
-            curve.LegendText = drawn++ < MostNamed ? nameOf(feature) : "";
+            curve.LegendText = drawn++ < MostNamed ? data.NameOf(feature) : "";
         }
         coefficients.Legend.Alignment = Alignment.UpperRight;
+        coefficients.Legend.BackgroundColor = Colors.White.WithAlpha(0.6);
         if (validation is null)
         {
             Figure.Save(job, [coefficients]);

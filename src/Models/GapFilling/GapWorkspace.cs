@@ -75,7 +75,7 @@ internal sealed class GapWorkspace
     {
         long startedAt = Stopwatch.GetTimestamp();
         loss.Observe(holdout.Training);
-        Gaps.Bridge(holdout.Training, holdout.Training, line);
+        SeriesGaps.Bridge(holdout.Training, holdout.Training, line);
         double linearError = Math.Sqrt(Compare(series).A), lambda = FirstStrength * loss.Deviation;
         spectrum.Span.Clear();
         Choice? best = null;
@@ -121,8 +121,8 @@ internal sealed class GapWorkspace
         if (options.Denoise)
             model.CopyTo(line);
         else
-            Gaps.Bridge(series, series, line);
-        Gaps.Bridge(series, model, detail);
+            SeriesGaps.Bridge(series, series, line);
+        SeriesGaps.Bridge(series, model, detail);
         Vectors.Combine(1, model, -1, detail, detail);
     }
 

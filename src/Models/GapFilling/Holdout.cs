@@ -29,7 +29,7 @@ internal sealed class Holdout(int length)
     {
         Span<int> runs = stackalloc int[Classes], samples = stackalloc int[Classes], hidden = stackalloc int[Classes];
         int observed = length - missing, longest = Math.Max(1, observed / 16);
-        for (var gap = Gaps.Next(series, 0); gap.Length > 0; gap = Gaps.Next(series, gap.Start + gap.Length))
+        for (var gap = SeriesGaps.Next(series, 0); gap.Length > 0; gap = SeriesGaps.Next(series, gap.Start + gap.Length))
         {
             int size = BitOperations.Log2((uint)gap.Length);
             (runs[size], samples[size]) = (runs[size] + 1, samples[size] + gap.Length);

@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace HpcDc.Models;
 
 /// <summary>The runs of NaN in a series.</summary>
-internal static class Gaps
+internal static class SeriesGaps
 {
     /// <summary>The first gap at or after a position; its length is zero if there is none.</summary>
     [MethodImpl(Simd.Hot)]
