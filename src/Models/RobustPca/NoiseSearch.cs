@@ -21,6 +21,9 @@ internal sealed class NoiseSearch(ObservedMatrix data, RobustPcaOptions options)
 
     private const double Decay = 0.6, FastestDecay = 0.1, ProbeDecay = 0.7;
 
+    // The level starts at the largest entry, unless that is this many times a typical one.
+    private const double Ceiling = 1e4;
+
     // Exact data ends at this level relative to its size, which is still well above rounding.
     private const double Floor = 1e-9;
 
@@ -72,12 +75,12 @@ internal sealed class NoiseSearch(ObservedMatrix data, RobustPcaOptions options)
     /// <param name="warmStart">The low-rank part to start from, or nothing for zero.</param>
     public void Start(ReadOnlySpan<double> warmStart)
     {
-        level = warmStart.IsEmpty ? Math.Min(10 * data.Typical, data.Largest) : data.EstimateNoise(warmStart, 0, scratch);
+        level = warmStart.IsEmpty ? Math.Min(Ceiling * data.Typical, data.Largest) : data.EstimateNoise(warmStart, 0, scratch);
         (best, stepsAtLevel, probes) = ((double.PositiveInfinity, 0, 0), 0, 0);
 
         // A warm start whose residuals are about as large as the given parameters leave them needs no continuation.
         Finished = level <= givenLevel * (warmStart.IsEmpty ? 1 : 3);
-        level = Math.Max(level, Floor * data.Typical);
+        level = Math.Max(level, LowestLevel(0));
     }
 
     public Advice Advance(ReadOnlySpan<double> lowRank, PartialSvd svd, StepReport step)
@@ -86,7 +89,7 @@ internal sealed class NoiseSearch(ObservedMatrix data, RobustPcaOptions options)
         if (!overdue && (step.Moving || step.Residual > 1))
             return Advice.Continue;
 
-        double floor = Floor * Math.Max(data.Typical, Vectors.Norm(svd.Values) / Math.Sqrt(data.Size));
+        double floor = LowestLevel(Vectors.Norm(svd.Values));
         double noise = givenLevel ?? Math.Max(data.EstimateNoise(lowRank, svd.Rank, scratch), floor);
         if (noise < 0.95 * level)
         {
@@ -98,6 +101,8 @@ internal sealed class NoiseSearch(ObservedMatrix data, RobustPcaOptions options)
         Finished = givenLevel is not null;
         return Finished || (!overdue && step.Residual > 0.05) ? Advice.Continue : Judge(noise, svd, noise <= floor || IsWhite(svd, step));
     }
+
+    private double LowestLevel(double fitNorm) => Math.Max(options.MinNoiseLevel, Floor * Math.Max(data.Typical, fitNorm / Math.Sqrt(data.Size)));
 
     // The level has met the noise. A fit scores its noise level, with a charge for its degrees of freedom.
     private Advice Judge(double noise, PartialSvd svd, bool nothingLeft)
@@ -114,7 +119,7 @@ internal sealed class NoiseSearch(ObservedMatrix data, RobustPcaOptions options)
 
         // Far under the noise a fit passes exactly through half of the entries, and the median says nothing any more.
         bool promising = score < best.Score + 0.1 + 10 * chance && ProbeDecay * level >= (0.45 - 1.5 / data.MaxRank) * noise;
-        if (promising && probes++ < MaxProbes)
+        if (promising && ProbeDecay * level >= options.MinNoiseLevel && probes++ < MaxProbes)
         {
             (level, stepsAtLevel) = (ProbeDecay * level, 0);
             return better ? Advice.Save : Advice.Continue;

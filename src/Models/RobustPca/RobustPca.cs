@@ -25,7 +25,7 @@ public sealed class RobustPca : IDisposable
         ArgumentNullException.ThrowIfNull(data);
         options ??= new();
         ObservedMatrix observed = this.data = new(data, mask);
-        RpcaParameters? paper = options.Solver == RobustPcaSolver.Ubama ? PaperParameters(observed, options) : null;
+        RpcaParameters? paper = options.Solver == RobustPcaSolver.Ubama ? UbamaRpca.Choose(observed, options, WithDefaults(default)) : null;
         pool = new(this, options.Threads, team => new(
             paper is RpcaParameters given ? new UbamaRpca(observed, given, options, team) : new ContinuationRpca(observed, options, team),
             AlignedBuffer.Uninitialized(observed.SampleSize)));
@@ -66,22 +66,6 @@ public sealed class RobustPca : IDisposable
 
     private static SolveOptions WithDefaults(SolveOptions options) =>
         options with { Tolerance = options.Tolerance ?? 1e-3, MaxIterations = options.MaxIterations ?? 2000 };
-
-    // The paper's method has no continuation, so small caps would freeze its first mistakes. What the caller leaves open
-    // comes from a run of the default solver, with caps just under the size of what that run found.
-    private static RpcaParameters PaperParameters(ObservedMatrix data, RobustPcaOptions options)
-    {
-        if (options is { Lambda: double lambda, Tau: double tau, LowRankCap: double lowRankCap, SparseCap: double sparseCap })
-            return new(lambda, tau, lowRankCap, sparseCap);
-        using var pilot = new ContinuationRpca(data, options, WorkerTeam.Solo);
-        pilot.Solve(new double[data.Size], WithDefaults(default));
-        RpcaParameters found = pilot.Parameters;
-        return found with
-        {
-            LowRankCap = options.LowRankCap ?? (pilot.SingularValues is [.., double least] ? Math.Max(least / 2, found.Lambda) : double.PositiveInfinity),
-            SparseCap = options.SparseCap ?? Math.Max(data.Typical / 2, found.SparseCap),
-        };
-    }
 
     private SolveResult Solve(
         Workspace workspace, Span<double> lowRank, Span<double> sparse, out RobustPcaSummary summary, SolveOptions options, CancellationToken token)

@@ -19,6 +19,9 @@ public sealed record RobustPcaOptions : ModelOptions
     /// <summary>The standard deviation of the dense noise, from which the other parameters follow. <see cref="Lambda"/> outranks it.</summary>
     public double? NoiseLevel { get; init => field = Positive(value, "The noise level"); }
 
+    /// <summary>The least that an estimate of the noise level may be, for data whose smallest variations are of no interest.</summary>
+    public double MinNoiseLevel { get; init => field = Check.Nonnegative(value, "The least noise level"); }
+
     /// <summary>λ, the singular value under which a component counts as noise.</summary>
     public double? Lambda { get; init => field = Positive(value, "Lambda"); }
 

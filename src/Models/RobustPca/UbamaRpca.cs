@@ -38,6 +38,22 @@ internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
 
     public ReadOnlySpan<double> SingularValues => values.Slice(0, rank);
 
+    /// <summary>
+    /// The parameters that the caller gave, and the others from a run of the default solver. Without continuation, small caps
+    /// would freeze the first mistakes and the steps are as short as λ, so both are kept in proportion to what that run found.
+    /// </summary>
+    public static RpcaParameters Choose(ObservedMatrix data, RobustPcaOptions options, SolveOptions limits)
+    {
+        if (options is { Lambda: not null, Tau: not null, LowRankCap: not null, SparseCap: not null })
+            return new(options.Lambda.Value, options.Tau.Value, options.LowRankCap.Value, options.SparseCap.Value);
+        using var pilot = new ContinuationRpca(data, options, WorkerTeam.Solo);
+        pilot.Solve(new double[data.Size], limits);
+        (RpcaParameters found, double least) = (pilot.Parameters, pilot.SingularValues is [.., double last] ? last : 0);
+        double lambda = (options.Lambda ?? options.NoiseLevel) is null ? Math.Max(found.Lambda, least / 1000) : found.Lambda;
+        return new(
+            lambda, found.Tau, options.LowRankCap ?? Math.Max(least / 2, lambda), options.SparseCap ?? Math.Max(data.Typical / 2, found.SparseCap));
+    }
+
     public SolveResult Solve(Span<double> lowRank, Span<double> sparse, SolveOptions options, CancellationToken token)
     {
         Span<double> x = blocks.Slice(0, data.Size), y = blocks.Slice(data.Size, data.Size);

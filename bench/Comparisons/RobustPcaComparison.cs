@@ -1,0 +1,37 @@
+namespace HpcDc.Bench;
+
+/// <summary>Robust PCA at n = 512 against the NumPy reference. Our time includes preparation and the allocation of the answer.</summary>
+internal sealed class RobustPcaComparison : IComparison
+{
+    public IEnumerable<Row> Run()
+    {
+        using var peer = new Peer("rpca.py");
+        (DenseMatrix data, double[] truth) = (peer.Matrix("data"), peer.Vector("truth"));
+        RobustPcaOptions paper = new() { Lambda = peer["lam"], Tau = peer["tau"], LowRankCap = peer["kappa1"], SparseCap = peer["kappa2"] };
+        foreach (Backend backend in Providers())
+        {
+            yield return Compare($"defaults, {backend.Name}", new() { Backend = backend }, "printed", 100);
+            yield return Compare($"the peer's parameters, {backend.Name}", paper with { Backend = backend }, "continuation", 15);
+        }
+        yield return Compare("defaults, managed, 2 threads", new() { Backend = Backend.Managed, Threads = 2 }, "printed", null);
+
+        Row Compare(string how, RobustPcaOptions options, string method, double? target)
+        {
+            (double seconds, (double[] lowRank, SolveResult result)) = Clock.Fastest(() =>
+            {
+                using var model = new RobustPca(data, options: options);
+                double[] x = new double[truth.Length];
+                return (x, model.Solve(x, new double[x.Length], out _));
+            });
+            string accuracy = $"error {LowRankSample.Error(lowRank, truth):0.00e0} against {peer[$"{method} error"]:0.00e0}";
+            return new(
+                $"Robust PCA 512 x 512, {how}", method == "printed" ? "NumPy Algorithm 5.2" : "NumPy Algorithm 5.2 with continuation",
+                seconds, peer[$"{method} seconds"], target,
+                options.Lambda is null ? accuracy : $"{accuracy}, {Row.ObjectiveGap(result.Objective, peer[$"{method} objective"])}");
+        }
+    }
+
+    private static IEnumerable<Backend> Providers() =>
+        new[] { Backend.Managed, Backend.Default, Backends.MklPath is string mkl ? Backend.Load(BackendKind.Mkl, mkl) : Backend.Managed }
+            .DistinctBy(backend => backend.Name);
+}

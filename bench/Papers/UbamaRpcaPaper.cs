@@ -1,0 +1,71 @@
+namespace HpcDc.Bench;
+
+/// <summary>Table 3 of He and Zhang: robust PCA on synthetic data.</summary>
+internal sealed class UbamaRpcaPaper : IPaper
+{
+    // Beyond this size the full SVDs of the paper's method take minutes.
+    private const int LargestWithFullSvd = 512;
+
+    private static readonly (int Size, double LowRankError, double SparseError, int Iterations)[] Published =
+        [(256, 4.04, 0.326, 16), (512, 2.94, 0.323, 20), (768, 2.21, 0.320, 23), (1024, 2.00, 0.315, 25)];
+
+    public void Reproduce(TextWriter output, bool full)
+    {
+        output.WriteLine("### UBAMA, Table 3: robust PCA\n");
+        output.WriteLine("| n, r | Solver, parameters | Trials | Rank | X error × 1000 | Y error | Iterations |\n|---|---|--:|--:|--:|--:|--:|");
+        foreach ((int n, double lowRankError, double sparseError, int iterations) in Published.Take(full ? Published.Length : 1))
+        {
+            var recipe = new LowRankRecipe(n, n, n / 32);
+            LowRankSample[] samples = [.. Enumerable.Range(0, full ? 10 : 2).Select(recipe.Draw)];
+            RobustPcaOptions paper = new()
+            {
+                Lambda = recipe.Observed * Math.Sqrt(8 * n) * recipe.Noise,
+                Tau = 1 / Math.Sqrt(n),
+                LowRankCap = 0.4 * n,
+                SparseCap = 1,
+            };
+            if (n <= LargestWithFullSvd)
+                Print("ubama, paper's", paper with { Solver = RobustPcaSolver.Ubama }, full && n < LargestWithFullSvd ? 5 : 1);
+            Print("auto, paper's", paper, samples.Length);
+            Print("auto, convex", paper with { LowRankCap = double.PositiveInfinity, SparseCap = double.PositiveInfinity }, samples.Length);
+            Print("auto, from the data", new(), samples.Length);
+
+            void Print(string label, RobustPcaOptions options, int trials)
+            {
+                Trial[] runs = [.. samples.Take(trials).Select(sample => Run(sample, options))];
+                output.WriteLine(
+                    $"| {n}, {recipe.Rank} | {label} | {trials} | {runs.Average(run => run.Rank):0.#} " +
+                    $"| {1000 * runs.Average(run => run.LowRankError):F2} ({lowRankError:F2}) " +
+                    $"| {runs.Average(run => run.SparseError):F3} ({sparseError:F3}) | {runs.Average(run => run.Iterations):F0} ({iterations}) |");
+            }
+        }
+        output.WriteLine();
+    }
+
+    private static Trial Run(LowRankSample sample, RobustPcaOptions options)
+    {
+        using var model = new RobustPca(sample.Data, options: options);
+        double[] x = new double[sample.LowRank.Length], y = new double[x.Length];
+        SolveOptions limits = options.Solver == RobustPcaSolver.Ubama ? new() { Tolerance = 0, Observer = new SmallChange(x.Length) } : default;
+        SolveResult result = model.Solve(x, y, out RobustPcaSummary summary, limits);
+        return new(summary.Rank, LowRankSample.Error(x, sample.LowRank), LowRankSample.Error(y, sample.Sparse), result.Iterations);
+    }
+
+    private sealed record Trial(int Rank, double LowRankError, double SparseError, int Iterations);
+
+    /// <summary>The paper's stopping rule: both blocks change by less than 1e-4 of their size.</summary>
+    private sealed class SmallChange(int blockLength) : ISolveObserver
+    {
+        private readonly double[] last = new double[2 * blockLength];
+
+        public bool Observe(Iterate iterate)
+        {
+            bool moving = Moved(iterate.Point, ..blockLength) || Moved(iterate.Point, blockLength..);
+            iterate.Point.CopyTo(last);
+            return moving;
+        }
+
+        private bool Moved(ReadOnlySpan<double> point, Range block) =>
+            Vectors.Distance(point[block], last.AsSpan(block)) >= 1e-4 * Math.Max(1, Vectors.Norm(last.AsSpan(block)));
+    }
+}
