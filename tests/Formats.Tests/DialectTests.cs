@@ -139,6 +139,9 @@ public class DialectTests : Files
         Assert.Equal(2, ReadMatrix(Mixed, new() { HasHeader = true }).Rows);
         Assert.Equal(3, ReadMatrix("0,1,2\n1.5,2.0,2.5\n3.5,4.0,1.0\n", new() { HasHeader = false }).Rows);
 
+        Assert.Equal([0, 1.5, 2.5], Entries(ReadMatrix("0\n1.5\n2.5\n")));
+        Noticed("--header yes");
+
         Assert.Equal([1, 5, 2, 25], Entries(ReadMatrix("1,5\n2,25\n")));
         Noticed("--decimal");
         Assert.Equal([1.5, 2.25], Entries(ReadMatrix("1,5\n2,25\n", new() { DecimalSeparator = ',' })));

@@ -77,10 +77,13 @@ internal sealed class HeaderFinder(TextFile text, TableSample sample)
                 RefuseIfNoTitle(records[i], top);
             if (first == 0 && sample.LastLeadingComment is { Width: > 1, Numbers: 0 } names && names.Width == roles.UsedWidth)
                 return WithHeader(names, 0, names.Line + 1);
-            if (top.Numbers >= 3 && RecordRoles.CountsUpFrom(top) == 0)
+            bool standsOut = top.Numbers >= 3 || (records.Count > 2 && records.FindLastIndex(row => row.Count(0) >= 0) == first);
+            if (standsOut && RecordRoles.CountsUpFrom(top) == 0)
                 text.File.Notice($"line {top.Line} was read as data; give --header yes if it numbers the columns.");
         }
         NoticeSkipped(0, first, "above the data");
+        if (roles.UsedWidth < sample.Width)
+            text.File.Notice($"skipped the empty cells after column {roles.UsedWidth}.");
 
         // A blank line at the very top of a single column is its first sample.
         int firstLine = first == 0 && sample.LastLeadingComment is null ? 1 : top.Line;
