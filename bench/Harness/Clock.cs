@@ -4,6 +4,13 @@ namespace HpcDc.Bench;
 
 internal static class Clock
 {
+    public static double Once(Action run)
+    {
+        long startedAt = Stopwatch.GetTimestamp();
+        run();
+        return Stopwatch.GetElapsedTime(startedAt).TotalSeconds;
+    }
+
     /// <summary>The fastest of the runs that fit in a second, and of at least two. The peers' scripts time themselves the same way.</summary>
     public static (double Seconds, T Result) Fastest<T>(Func<T> run)
     {

@@ -14,8 +14,7 @@ internal sealed class Holdout(int length)
     private const double UsualShare = 0.12, LargestShare = 0.3;
 
     private readonly AlignedBuffer training = AlignedBuffer.Uninitialized(length), weights = AlignedBuffer.Uninitialized(length);
-    private readonly byte[] classes = new byte[length];
-    private ulong random;
+    private ulong phase;
 
     /// <summary>The series with NaN at the hidden samples too.</summary>
     public ReadOnlySpan<double> Training => training;
@@ -27,12 +26,11 @@ internal sealed class Holdout(int length)
     [MethodImpl(Simd.Hot)]
     public int Hide(ReadOnlySpan<double> series, int missing)
     {
-        Span<int> runs = stackalloc int[Classes], samples = stackalloc int[Classes], hidden = stackalloc int[Classes];
-        int observed = length - missing, longest = Math.Max(1, observed / 16);
+        Span<int> runs = stackalloc int[Classes], samples = stackalloc int[Classes];
         for (var gap = SeriesGaps.Next(series, 0); gap.Length > 0; gap = SeriesGaps.Next(series, gap.Start + gap.Length))
         {
-            int size = BitOperations.Log2((uint)gap.Length);
-            (runs[size], samples[size]) = (runs[size] + 1, samples[size] + gap.Length);
+            runs[ClassOf(gap.Length)]++;
+            samples[ClassOf(gap.Length)] += gap.Length;
         }
 
         // A series without gaps, to be denoised, is tested on single samples.
@@ -40,41 +38,67 @@ internal sealed class Holdout(int length)
             (runs[0], samples[0]) = (1, 1);
 
         series.CopyTo(training);
-        Array.Clear(classes);
-        random = 0;
-        int budget = (int)(UsualShare * observed / (Classes - runs.Count(0))), remaining = (int)(LargestShare * observed), total = 0;
+        weights.Span.Clear();
+        phase = 0;
+        int observed = length - missing, longest = Math.Max(1, observed / 16), classesLeft = Classes - runs.Count(0);
+        int budget = (int)(UsualShare * observed / classesLeft), total = 0;
         for (int size = Classes - 1; size >= 0; size--)
         {
             if (runs[size] == 0)
                 continue;
-            int run = Math.Min(samples[size] / runs[size], longest);
-            hidden[size] = HideRuns(size, run, Math.Min(Math.Max(budget, FewestRuns * run), size == 0 ? remaining : remaining / 2));
-            (remaining, total) = (remaining - hidden[size], total + hidden[size]);
+            int run = Math.Min(samples[size] / runs[size], longest), room = (int)(LargestShare * observed) - total;
+            total += HideRuns(run, Math.Min(Math.Max(budget, FewestRuns * run), --classesLeft == 0 ? room : room / 2));
         }
-
-        for (int i = 0; i < length; i++)
-            weights[i] = classes[i] == 0 ? 0 : (double)samples[classes[i] - 1] / hidden[classes[i] - 1];
-        Vectors.Scale(total > 0 ? 1 / Vectors.Sum(weights) : 0, weights, weights);
+        if (total > 0)
+            Weigh(samples);
         return total;
     }
 
+    private static int ClassOf(int gapLength) => BitOperations.Log2((uint)gapLength);
+
+    /// <summary>Marks the hidden samples with weight one.</summary>
     [MethodImpl(Simd.Hot)]
-    private int HideRuns(int size, int run, int wanted)
+    private int HideRuns(int run, int wanted)
     {
         int hidden = 0;
-        for (int attempt = 0; attempt < 4 * length / run && hidden < wanted; attempt++)
+        for (int attempt = 0; attempt < 4L * length / run && hidden < wanted; attempt++)
         {
             // Steps of the golden ratio spread the runs evenly over the series, and match no period of it.
-            random += 0x9E3779B97F4A7C15;
-            int start = (int)Math.BigMul(random, (ulong)(length - run + 1), out _), from = Math.Max(start - 1, 0);
-            if (classes.AsSpan(from, Math.Min(run + 2, length - from)).ContainsAnyExcept((byte)0))
+            phase += 0x9E3779B97F4A7C15;
+            int start = (int)Math.BigMul(phase, (ulong)(length - run + 1), out _), from = Math.Max(start - 1, 0);
+            if (Vectors.Sum(weights.Slice(from, Math.Min(run + 2, length - from))) > 0)
                 continue;
             for (int i = start; i < start + run; i++)
             {
                 if (!double.IsNaN(training[i]))
-                    (training[i], classes[i], hidden) = (double.NaN, (byte)(size + 1), hidden + 1);
+                    (training[i], weights[i], hidden) = (double.NaN, 1, hidden + 1);
             }
         }
         return hidden;
+    }
+
+    // A hidden run may merge with real gaps, so it is classed by the gap that it ends up in. A class of real gaps that has
+    // no hidden samples is spoken for by the nearest that has.
+    [MethodImpl(Simd.Hot)]
+    private void Weigh(ReadOnlySpan<int> missingByClass)
+    {
+        Span<double> hidden = stackalloc double[Classes], represented = stackalloc double[Classes];
+        for (var gap = SeriesGaps.Next(training, 0); gap.Length > 0; gap = SeriesGaps.Next(training, gap.Start + gap.Length))
+            hidden[ClassOf(gap.Length)] += Vectors.Sum(weights.Slice(gap.Start, gap.Length));
+
+        for (int size = 0; size < Classes; size++)
+        {
+            int nearest = -Classes;
+            for (int other = 0; other < Classes; other++)
+                nearest = hidden[other] > 0 && Math.Abs(other - size) <= Math.Abs(nearest - size) ? other : nearest;
+            represented[nearest] += missingByClass[size];
+        }
+
+        double total = Vectors.Sum(represented);
+        for (var gap = SeriesGaps.Next(training, 0); gap.Length > 0; gap = SeriesGaps.Next(training, gap.Start + gap.Length))
+        {
+            Span<double> marks = weights.Slice(gap.Start, gap.Length);
+            Vectors.Scale(represented[ClassOf(gap.Length)] / total / Math.Max(hidden[ClassOf(gap.Length)], 1), marks, marks);
+        }
     }
 }

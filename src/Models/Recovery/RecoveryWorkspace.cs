@@ -93,7 +93,7 @@ internal sealed class RecoveryWorkspace
         RecoverySolver.Pdca => new Spdcae(problem, SpdcaeOptions.Pdca),
         RecoverySolver.Pdcae => new Spdcae(problem, SpdcaeOptions.Pdcae),
         RecoverySolver.Psae => new Psae(problem),
-        RecoverySolver.Admm => new Admm(problem, penalty.Lambda > 0 ? 100 * penalty.Lambda : null),
+        RecoverySolver.Admm => new Admm(problem, Math.Min(100 * penalty.Lambda, 100 * loss.LipschitzConstant()) is > 0 and double coupling ? coupling : null),
         RecoverySolver.Spdcae => CreateBacktracking(options.Spdcae ?? new()),
         RecoverySolver.Sfista => CreateBacktracking(SpdcaeOptions.Sfista),
         RecoverySolver.Adca => new Adca(problem),

@@ -22,10 +22,10 @@ public enum RegressionSolver
     /// <summary>See <see cref="Solvers.WorkingSet"/>.</summary>
     WorkingSet,
 
-    /// <summary>See <see cref="Solvers.Spdcae"/>, with the AdaGrad metric.</summary>
+    /// <summary>See <see cref="Solvers.Spdcae"/>. The metric is AdaGrad for the logistic loss, and otherwise the column norms.</summary>
     Spdcae,
 
-    /// <summary>See <see cref="SpdcaeOptions.Sfista"/>, with the AdaGrad metric.</summary>
+    /// <summary>See <see cref="SpdcaeOptions.Sfista"/>, with the same metrics.</summary>
     Sfista,
 
     /// <summary>See <see cref="SpdcaeOptions.Pdcae"/>. Not for the Poisson loss.</summary>
@@ -36,6 +36,9 @@ public enum RegressionSolver
 
     /// <summary>See <see cref="Solvers.Adca"/>. Not for the Poisson loss.</summary>
     Adca,
+
+    /// <summary>See <see cref="SplitTibasap"/>. Not for the l1-l2 penalties.</summary>
+    Tibasap,
 }
 
 /// <summary>The settings of <see cref="SparseRegression"/>.</summary>

@@ -103,14 +103,18 @@ internal sealed class RegressionWorkspace
     private double NullLoss() =>
         loss.Loss.Value([.. Enumerable.Repeat(data.Options.Intercept ? loss.Loss.BestConstant() : 0, loss.Loss.Rows)]);
 
+    private IDiagonalMetric Metric() =>
+        data.Options.Loss == RegressionLoss.Logistic ? new AdaGradMetric(loss.Dimension) : new ColumnNormMetric(data.Design);
+
     private Solver CreateSolver(Penalty penalty) => data.Options.Solver switch
     {
         RegressionSolver.Auto or RegressionSolver.WorkingSet => new WorkingSet(data.Design, loss.Loss, penalty, resources),
-        RegressionSolver.Spdcae => new Spdcae(penalty.AddTo(loss), data.Options.Spdcae, new AdaGradMetric(loss.Dimension)),
-        RegressionSolver.Sfista => new Spdcae(penalty.AddTo(loss), SpdcaeOptions.Sfista, new AdaGradMetric(loss.Dimension)),
+        RegressionSolver.Spdcae => new Spdcae(penalty.AddTo(loss), data.Options.Spdcae, Metric()),
+        RegressionSolver.Sfista => new Spdcae(penalty.AddTo(loss), SpdcaeOptions.Sfista, Metric()),
         RegressionSolver.Pdcae => new Spdcae(penalty.AddTo(loss), SpdcaeOptions.Pdcae),
         RegressionSolver.Pdca => new Spdcae(penalty.AddTo(loss), SpdcaeOptions.Pdca),
         RegressionSolver.Adca => new Adca(penalty.AddTo(loss)),
+        RegressionSolver.Tibasap => new SplitTibasap(penalty.AddTo(loss, PenaltySplit.Separable)),
         _ => throw new ArgumentException($"There is no solver {data.Options.Solver}."),
     };
 }

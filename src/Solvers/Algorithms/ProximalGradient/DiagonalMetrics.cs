@@ -87,3 +87,21 @@ public sealed class SplitGradientMetric : IDiagonalMetric
             (T.Max(T.Load(columnSums, i), T.Of(1e-100)) / T.Abs(T.Load(point, i))).Store(diagonal, i);
     }
 }
+
+/// <summary>Dᵢ in proportion to the squared norm of column i, which makes the steps independent of the columns' units.</summary>
+public sealed class ColumnNormMetric : IDiagonalMetric
+{
+    private readonly double[] squares;
+
+    /// <param name="design">The matrix of the loss.</param>
+    public ColumnNormMetric(DesignMatrix design)
+    {
+        ArgumentNullException.ThrowIfNull(design);
+        squares = new double[design.Dimension];
+        Vectors.Multiply(design.Norms, design.Norms, squares);
+        Vectors.Scale(Vectors.Sum(squares) is > 0 and double total ? squares.Length / total : 0, squares, squares);
+    }
+
+    /// <inheritdoc/>
+    public void Propose(ReadOnlySpan<double> point, ReadOnlySpan<double> gradient, Span<double> diagonal) => squares.CopyTo(diagonal);
+}

@@ -237,15 +237,4 @@ public sealed class WorkingSet : Solver
         state.MoveTo(x);
         ResetSet();
     }
-
-    private sealed class ColumnNormMetric(DesignMatrix design) : IDiagonalMetric
-    {
-        private readonly double meanSquare = Vectors.SquaredNorm(design.Norms) / design.Dimension;
-
-        public void Propose(ReadOnlySpan<double> point, ReadOnlySpan<double> gradient, Span<double> diagonal)
-        {
-            Vectors.Multiply(design.Norms, design.Norms, diagonal);
-            Vectors.Scale(meanSquare > 0 ? 1 / meanSquare : 0, diagonal, diagonal);
-        }
-    }
 }
