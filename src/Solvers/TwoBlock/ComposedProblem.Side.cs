@@ -6,7 +6,7 @@ internal sealed partial class ComposedProblem
     private sealed class Side
     {
         private const int MaxDoublings = 200;
-        private const double SufficientFall = 1e-5, Rounding = 1e-15;
+        private const double SufficientFall = 1e-5, Rounding = 1e-13;
 
         private readonly ComposedProblem problem;
         private readonly Block block;
@@ -130,13 +130,12 @@ internal sealed partial class ComposedProblem
 
         private bool FallsEnough(BlockState state, double before)
         {
-            double after = OwnValue(state) + problem.SharedValue(state), rounding = Rounding * Math.Abs(before);
-            double wanted = SufficientFall * problem.Unit * rule.Modulus * BregmanKernel.Euclidean.Distance(Own(state), anchor);
-            if (after <= before + rounding - wanted)
-                return true;
+            double fall = before - OwnValue(state) - problem.SharedValue(state), halfSquare = BregmanKernel.Euclidean.Distance(Own(state), anchor);
+            if (!(Math.Abs(fall) < Rounding * Math.Abs(before)))
+                return fall >= SufficientFall * problem.Unit * rule.Modulus * halfSquare;
 
-            // Near the answer the values are all rounding. A modulus above the curvature met is then the better test.
-            return after <= before + 1000 * rounding && modulus >= Curvature(state);
+            // Near the answer the values are all rounding. That the distance outweighs the curvature met is then the better test.
+            return modulus * rule.Kernel.Distance(Own(state), anchor) >= Curvature(state) * halfSquare;
         }
 
         // As in the paper, the estimate is Euclidean whatever the kernel.

@@ -27,7 +27,7 @@ internal struct ScaleSearch(double guess)
         double next = low == 0 ? Trial / 16
             : double.IsInfinity(high) ? Trial * 16
             : low * Math.Pow(high / low, excessAtLow / (excessAtLow - excessAtHigh));
-        if (!(Math.Abs(excess) > 4e-16 && next > low && next < high) || ++trials == MaxTrials)
+        if (!(Math.Abs(excess) > 1e-15 && next > 0 && Math.Abs(next - Trial) > 4e-16 * Trial) || ++trials == MaxTrials)
             return false;
         Trial = next;
         return true;

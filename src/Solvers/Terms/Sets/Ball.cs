@@ -7,8 +7,8 @@ public sealed class Ball(double radius) : IProximableTerm
     // A projected point can land just outside by rounding.
     private const double Slack = 1e-14;
 
-    /// <summary>The radius.</summary>
-    public double Radius { get; } = Check.Positive(radius);
+    /// <summary>The radius, which may be changed between solves.</summary>
+    public double Radius { get; set => field = Check.Positive(value, "radius"); } = Check.Positive(radius);
 
     /// <inheritdoc/>
     public double Value(ReadOnlySpan<double> x) => Vectors.Norm(x) <= Radius * (1 + Slack) ? 0 : double.PositiveInfinity;

@@ -1,0 +1,65 @@
+using System.CommandLine;
+
+namespace HpcDc.Cli;
+
+/// <summary>hpcdc phase: a signal from the squares of its measurements.</summary>
+internal sealed class PhaseCommand : SolvingCommand
+{
+    private readonly InputArgument matrix = new("MATRIX", "A, with a row for each measurement.");
+    private readonly InputArgument intensities = new("INTENSITIES", "b, the squares of Ax. Noise may have made some negative.");
+    private readonly OutputOption output = OutputOption.Primary("Receives x, which the data fix only up to its sign.");
+    private readonly Option<double?> lambda = Flags.Nonnegative("--lambda", "L", "The weight of the l1 norm; 0 by default.");
+    private readonly Option<PhaseSolver?> solver = Flags.Choice<PhaseSolver>("--solver", "The algorithm.");
+    private readonly Option<PhaseBound?> bound = Flags.Choice<PhaseBound>("--bound", "The constant that fixes a paper's step.");
+    private readonly Option<BregmanRestart?> restart = Flags.Choice<BregmanRestart>("--restart", "When extrapolation starts afresh.");
+
+    public PhaseCommand()
+        : base(
+            "phase", "Recovers a real signal from the squares of linear measurements.",
+            "hpcdc phase samples/data/phase-matrix.csv samples/data/phase-intensities.csv -o out/signal.csv") =>
+        Declare(matrix, intensities, output, lambda, solver, bound, restart);
+
+    protected override Report Solve(Job job)
+    {
+        string path = job.Files.Input(matrix), destination = job.Files.MatrixOutput(output);
+        Matrix a = job.Files.ReadMatrix(path);
+        double[] b = job.Files.ReadVector(job.Files.Input(intensities), a.Rows, $"{path} has {a.Rows} rows"), x = new double[a.Columns];
+        double[] start = job.StartPath is string file ? job.Files.ReadVector(file, a.Columns, $"{path} has {a.Columns} columns") : [.. x];
+        var options = new PhaseRetrievalOptions
+        {
+            Solver = job.Get(solver) ?? PhaseSolver.Auto,
+            Lambda = job.Get(lambda) ?? 0,
+            Bound = job.Get(bound),
+            Restart = job.Get(restart),
+            Backend = job.Backend,
+            Threads = job.Threads,
+        };
+        if (job.StartPath is not null && Array.TrueForAll(start, value => value == 0))
+            job.Note("The start is zero, where every solver would stay, so the spectral start is used.");
+        if (options.Lambda == 0 && a.Rows < 2 * a.Columns - 1)
+            job.Note($"{a.Rows} intensities may not fix {a.Columns} unknowns, so even an exact fit may not be the signal.");
+
+        (PhaseRetrieval model, SolveResult result) = job.Run(() => new PhaseRetrieval(a, options), (prepared, limits) =>
+        {
+            start.CopyTo(x, 0);
+            return prepared.Solve(b, x, limits, job.Interruption);
+        });
+        var report = new Report(model.SolverName, result);
+        if (result.Status == SolveStatus.Diverged)
+            return report;
+
+        double misfit = model.Misfit(b, x);
+        report.Add("misfit", misfit);
+        report.Add("poorFit", misfit > PhaseRetrieval.PoorMisfit);
+        if (misfit > PhaseRetrieval.PoorMisfit)
+        {
+            job.Note(
+                $"Poor fit: (Ax)^2 misses the intensities by {100 * misfit:F0}%. Unless they are that noisy, this is not the signal. " +
+                (options.Lambda > 0 ? "Try a smaller --lambda." : "More measurements or another --start may help."));
+        }
+        job.Files.WriteVector(destination, x);
+        if (job.PlotPath is not null)
+            Figure.SaveStems(job, x, "Recovered signal");
+        return report;
+    }
+}

@@ -1,0 +1,155 @@
+using System.Diagnostics;
+
+namespace HpcDc.Models;
+
+/// <summary>Finds x from the intensities b ≈ (Ax)² by minimising ¼ Σ ((aᵀx)² − b)² + λ‖x‖₁ over the rows a of A.</summary>
+/// <remarks>
+/// The data cannot tell x from −x. The problem is not convex, so a converged solve may have found only a local minimum:
+/// <see cref="Misfit"/> tells. A prepared model can be solved from several threads at once.
+/// </remarks>
+public sealed class PhaseRetrieval : IDisposable
+{
+    /// <summary>The <see cref="Misfit"/> above which the answer is a wrong local minimum, or else the data are very noisy.</summary>
+    public const double PoorMisfit = 0.1;
+
+    private const double DefaultTolerance = 1e-9;
+
+    private readonly WorkspacePool<Workspace> workspaces;
+
+    /// <param name="matrix">A, which is not copied. An iteration reads a row-major matrix once, and a column-major one twice.</param>
+    /// <param name="options">The penalty, the solver and the threads.</param>
+    public PhaseRetrieval(Matrix matrix, PhaseRetrievalOptions? options = null)
+        : this(new MatrixOperator(matrix), options)
+    {
+    }
+
+    /// <param name="matrix">A, known by its products. Concurrent solves need its <see cref="LinearOperator.Fork"/>.</param>
+    /// <param name="options">The penalty, the solver and the threads.</param>
+    public PhaseRetrieval(LinearOperator matrix, PhaseRetrievalOptions? options = null)
+    {
+        ArgumentNullException.ThrowIfNull(matrix);
+        CheckOptions(options ??= new());
+        (Rows, Columns) = (matrix.Rows, matrix.Columns);
+        Sensing? sensing = null;
+        workspaces = new(this, options.Threads, team =>
+        {
+            LinearOperator own = sensing is null && matrix is not MatrixOperator ? matrix : matrix.Fork(team);
+            return new(own, sensing ??= new(own, options, team), options);
+        });
+    }
+
+    /// <summary>The number of intensities.</summary>
+    public int Rows { get; }
+
+    /// <summary>The length of x.</summary>
+    public int Columns { get; }
+
+    /// <summary>The name of the algorithm that runs.</summary>
+    public string SolverName => workspaces.First.Solver.Name;
+
+    /// <summary>Solves for one vector of intensities, and allocates nothing.</summary>
+    /// <param name="intensities">b. Noise may have made some negative.</param>
+    /// <param name="x">The start on entry and the answer on return. Zeros ask for the spectral start, whose steps are not counted.</param>
+    /// <param name="options">The limits. The tolerance is 1e-9 by default.</param>
+    /// <param name="cancellationToken">Stops the solve within one pass over A.</param>
+    public SolveResult Solve(
+        ReadOnlySpan<double> intensities, Span<double> x, SolveOptions options = default, CancellationToken cancellationToken = default)
+    {
+        CheckArguments(intensities, x);
+        using WorkspacePool<Workspace>.Lease lease = workspaces.Rent();
+        return lease.Workspace.Solve(intensities, x, options with { Tolerance = options.Tolerance ?? DefaultTolerance }, cancellationToken);
+    }
+
+    /// <summary>‖(Ax)² − b‖ / ‖b‖: about the relative noise if x is the signal. Compare it with <see cref="PoorMisfit"/>.</summary>
+    public double Misfit(ReadOnlySpan<double> intensities, ReadOnlySpan<double> x)
+    {
+        CheckArguments(intensities, x);
+        using WorkspacePool<Workspace>.Lease lease = workspaces.Rent();
+        return lease.Workspace.Misfit(intensities, x);
+    }
+
+    /// <summary>Makes and exercises the workspaces of that many concurrent solves, so that the first real one is as quick as the rest.</summary>
+    public void WarmUp(int concurrency = 1)
+    {
+        double[] intensities = [.. LanczosBasis.Probe(Rows).Select(value => value * value)];
+        workspaces.WarmUp(concurrency, workspace => workspace.Solve(intensities, new double[Columns], new() { MaxIterations = 5 }, default));
+    }
+
+    /// <summary>Ends the model's threads.</summary>
+    public void Dispose() => workspaces.Dispose();
+
+    private static void CheckOptions(PhaseRetrievalOptions options)
+    {
+        PhaseSolver solver = options.Solver;
+        if (!Enum.IsDefined(solver) || !Enum.IsDefined(options.Bound ?? default) || !Enum.IsDefined(options.Restart ?? default))
+            Check.Fail(nameof(options), $"The solver, the bound or the restart is none of the known ones.");
+        if (solver == PhaseSolver.WirtingerFlow && options.Lambda > 0)
+            Check.Fail(nameof(options), $"Wirtinger flow takes no penalty, but lambda is {options.Lambda}.");
+        if (options.Bound is not null && solver is PhaseSolver.Auto or PhaseSolver.WirtingerFlow)
+            Check.Fail(nameof(options), $"A bound fixes the step of bpdca, bpdcae, bpg or bpge, and the other solvers take none.");
+        if (options.Bound is not (null or PhaseBound.Sum) && solver is PhaseSolver.Bpg or PhaseSolver.Bpge)
+            Check.Fail(nameof(options), $"Only the sum bound holds for bpg and bpge.");
+        if (options.Restart is not null && solver is PhaseSolver.Bpdca or PhaseSolver.Bpg or PhaseSolver.WirtingerFlow)
+            Check.Fail(nameof(options), $"A restart is for the solvers that extrapolate: auto, bpdcae and bpge.");
+    }
+
+    private void CheckArguments(ReadOnlySpan<double> intensities, ReadOnlySpan<double> x)
+    {
+        Check.Length(intensities, Rows);
+        Check.Finite(intensities);
+        Check.Length(x, Columns);
+        Check.Finite(x);
+    }
+
+    private sealed class Workspace
+    {
+        private readonly IntensityFit fit;
+        private readonly SpectralStart spectral;
+        private readonly AlignedBuffer point;
+
+        public Workspace(LinearOperator matrix, Sensing sensing, PhaseRetrievalOptions options)
+        {
+            fit = new(matrix, sensing, options);
+            spectral = new(matrix, sensing, fit, trimmed: options.Solver == PhaseSolver.Auto);
+            point = AlignedBuffer.Uninitialized(matrix.Columns);
+            BpdcaOptions preset = options.Solver switch
+            {
+                PhaseSolver.Bpdca => BpdcaOptions.Plain,
+                PhaseSolver.Bpdcae => BpdcaOptions.Extrapolated,
+                PhaseSolver.Bpg => BpdcaOptions.Bpg,
+                PhaseSolver.Bpge => BpdcaOptions.Bpge,
+                _ => new() { Name = "bpdcae-backtracking" },
+            };
+            Solver = options.Solver == PhaseSolver.WirtingerFlow
+                ? new WirtingerFlow(fit, matrix.Rows)
+                : new Bpdca(fit, preset with { Restart = options.Restart ?? preset.Restart });
+        }
+
+        public Solver Solver { get; }
+
+        public SolveResult Solve(ReadOnlySpan<double> intensities, Span<double> x, SolveOptions options, CancellationToken token)
+        {
+            long startedAt = Stopwatch.GetTimestamp();
+            fit.SetIntensities(intensities);
+            x.CopyTo(point);
+
+            // Zero is stationary whatever the data, so it is no use as a start.
+            if (Vectors.SumOfMagnitudes(x) == 0)
+            {
+                if (spectral.Solve(point, new() { TimeLimit = options.TimeLimit }, token).Status == SolveStatus.Diverged)
+                    return new(SolveStatus.Diverged, 0, double.NaN, double.NaN, options.Tolerance ?? 0);
+            }
+
+            SolveResult result = Solver.Solve(point, options.After(startedAt), token);
+            if (result.Status != SolveStatus.Diverged)
+                point.Span.CopyTo(x);
+            return result;
+        }
+
+        public double Misfit(ReadOnlySpan<double> intensities, ReadOnlySpan<double> x)
+        {
+            fit.SetIntensities(intensities);
+            return fit.Misfit(x);
+        }
+    }
+}

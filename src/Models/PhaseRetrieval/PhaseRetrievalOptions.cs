@@ -1,0 +1,52 @@
+namespace HpcDc.Models;
+
+/// <summary>The algorithms of <see cref="PhaseRetrieval"/>.</summary>
+public enum PhaseSolver
+{
+    /// <summary>BPDCAe with backtracking and the gradient restart, from a spectral start that large intensities cannot mislead.</summary>
+    Auto,
+
+    /// <summary>The paper's Algorithm 1, with a fixed step.</summary>
+    Bpdca,
+
+    /// <summary>The paper's Algorithm 2, with a fixed step and extrapolation.</summary>
+    Bpdcae,
+
+    /// <summary>The Bregman proximal gradient method, on the kernel ‖x‖⁴/4 + ‖x‖²/2.</summary>
+    Bpg,
+
+    /// <summary>BPG with the extrapolation of Algorithm 2.</summary>
+    Bpge,
+
+    /// <summary>Gradient descent on Candès, Li and Soltanolkotabi's schedule. It takes no penalty, and needs entries of unit variance.</summary>
+    WirtingerFlow,
+}
+
+/// <summary>The constants L that fix the step 1/L of the papers' solvers. The numbers are those of the BPDCA paper's equations.</summary>
+public enum PhaseBound
+{
+    /// <summary>(45), Σ 3‖a‖⁴ + ‖a‖²|b|: valid for any matrix, very cautious, and the only one that holds for BPG and BPGe.</summary>
+    Sum,
+
+    /// <summary>(47), 3‖Σ ‖a‖²aaᵀ‖: valid for any matrix.</summary>
+    Spectral,
+
+    /// <summary>(49), 9‖AᵀA‖: an estimate for standard Gaussian entries and many more rows than columns. Elsewhere it can diverge.</summary>
+    Gaussian,
+}
+
+/// <summary>The settings of <see cref="PhaseRetrieval"/>.</summary>
+public sealed record PhaseRetrievalOptions : ModelOptions
+{
+    /// <summary>The algorithm.</summary>
+    public PhaseSolver Solver { get; init; }
+
+    /// <summary>λ, the weight of ‖x‖₁.</summary>
+    public double Lambda { get; init => field = Check.Nonnegative(value, "lambda"); }
+
+    /// <summary>The constant of a solver with a fixed step. By default it is the smallest that is valid for any matrix.</summary>
+    public PhaseBound? Bound { get; init; }
+
+    /// <summary>The restart of a solver that extrapolates. By default it is the gradient rule for Auto, and otherwise the paper's.</summary>
+    public BregmanRestart? Restart { get; init; }
+}

@@ -1,0 +1,156 @@
+namespace HpcDc.Models;
+
+/// <summary>What phase retrieval learns about A alone: the lengths of its rows, and the bound that fixes a step. It is immutable.</summary>
+internal sealed class Sensing
+{
+    // Up to this many columns, forming AᵀWA is quicker than the hundred or so passes that the Lanczos method would make over A.
+    private const int WidestGram = 1000, RowsPerPanel = 256, Probes = 64;
+
+    private readonly double[] squaredRowNorms;
+    private readonly double? fixedBound;
+    private readonly bool sumBound;
+
+    public Sensing(LinearOperator matrix, PhaseRetrievalOptions options, WorkerTeam team)
+    {
+        squaredRowNorms = new double[matrix.Rows];
+        if (matrix is MatrixOperator { Matrix: Matrix stored })
+            MeasureRows(stored, team);
+        else if (options.Solver == PhaseSolver.Auto && matrix.Columns > Probes)
+            EstimateRows(matrix);
+        else
+            MeasureRows(matrix);
+
+        SquaredFrobeniusNorm = Vectors.Sum(squaredRowNorms);
+        if (!double.IsFinite(SquaredFrobeniusNorm) && matrix is MatrixOperator suspect)
+            Check.Finite(suspect.Matrix, nameof(matrix));
+        double variance = SquaredFrobeniusNorm / matrix.Rows / matrix.Columns;
+        if (!(variance is > 1e-100 and < 1e100))
+            Check.Fail(nameof(matrix), $"The matrix's typical entry is {Math.Sqrt(variance)}, but must be between 1e-50 and 1e50 in size.");
+
+        // For Gaussian entries, f₁ curves on average 3mσ⁴ times as much as the kernel.
+        Guess = 4.0 * matrix.Rows * variance * variance;
+        PhaseBound? bound = options.Bound ?? options.Solver switch
+        {
+            PhaseSolver.Bpg or PhaseSolver.Bpge => PhaseBound.Sum,
+            PhaseSolver.Bpdca or PhaseSolver.Bpdcae => PhaseBound.Spectral,
+            _ => null,
+        };
+        sumBound = bound == PhaseBound.Sum;
+        fixedBound = bound switch
+        {
+            PhaseBound.Sum => 3 * Vectors.SquaredNorm(squaredRowNorms),
+            PhaseBound.Spectral => 3 * WeightedSquaredNorm(matrix, [.. squaredRowNorms.Select(Math.Sqrt)], options.Provider, team),
+            PhaseBound.Gaussian => 9 * WeightedSquaredNorm(matrix, null, options.Provider, team),
+            _ => null,
+        };
+    }
+
+    public ReadOnlySpan<double> SquaredRowNorms => squaredRowNorms;
+
+    public double SquaredFrobeniusNorm { get; }
+
+    private double Guess { get; }
+
+    /// <summary>The bound on L that was asked for, or else a first guess for backtracking.</summary>
+    public double Smoothness(ReadOnlySpan<double> intensities)
+    {
+        double constant = fixedBound ?? Guess;
+        for (int i = 0; sumBound && i < intensities.Length; i++)
+            constant += squaredRowNorms[i] * Math.Abs(intensities[i]);
+        return constant;
+    }
+
+    /// <summary>‖diag(factors)·A‖², where no factors stand for ones.</summary>
+    private static double WeightedSquaredNorm(LinearOperator matrix, double[]? factors, Backend backend, WorkerTeam team)
+    {
+        if (matrix is not MatrixOperator { Matrix: DenseMatrix { Columns: <= WidestGram and int order } dense } || order > matrix.Rows)
+            return (factors is null ? matrix : new ScaledRows(matrix, factors)).SquaredNorm();
+
+        MatrixMultiplier multiplier = backend.CreateMultiplier(team);
+        double[] entries = new double[order * order], panel = new double[RowsPerPanel * order];
+        var gram = new MatrixSpan(entries, order, order, MatrixLayout.ColumnMajor);
+        for (int first = 0; first < dense.Rows; first += RowsPerPanel)
+        {
+            var rows = new MatrixSpan(panel, Math.Min(RowsPerPanel, dense.Rows - first), order, MatrixLayout.RowMajor);
+            dense.Span.Block(first, 0, rows.Rows, order).CopyTo(rows);
+            for (int i = 0; factors is not null && i < rows.Rows; i++)
+                Vectors.Scale(factors[first + i], rows.Line(i), rows.Line(i));
+            multiplier.GemmLower(1, rows.Transposed, rows, 1, gram);
+        }
+        Shuffles.MirrorLower(gram);
+        return Math.Sqrt(new MatrixOperator(DenseMatrix.RowMajor(entries, order, order)).SquaredNorm());
+    }
+
+    private void MeasureRows(Matrix matrix, WorkerTeam team)
+    {
+        if (matrix.IsRowMajor)
+        {
+            team.Run(new RowNorms(matrix, squaredRowNorms), team.PartsFor(matrix.StoredCount));
+            return;
+        }
+        for (int column = 0; column < matrix.Columns; column++)
+        {
+            ReadOnlySpan<double> values = matrix.Line(column);
+            ReadOnlySpan<int> rows = matrix is SparseMatrix sparse ? sparse.LineIndices(column) : [];
+            for (int k = 0; k < values.Length; k++)
+                squaredRowNorms[rows.IsEmpty ? k : rows[k]] += values[k] * values[k];
+        }
+    }
+
+    private void MeasureRows(LinearOperator matrix)
+    {
+        double[] unit = new double[matrix.Columns], column = new double[matrix.Rows];
+        for (int j = 0; j < unit.Length; j++)
+        {
+            unit[j] = 1;
+            AddSquaredImage(matrix, unit, 1, column);
+            unit[j] = 0;
+        }
+    }
+
+    // For random signs s, (aᵀs)² averages ‖a‖². Only the start uses these, so rough values will do.
+    private void EstimateRows(LinearOperator matrix)
+    {
+        var random = new Random(Seed: 1);
+        double[] signs = new double[matrix.Columns], image = new double[matrix.Rows];
+        for (int probe = 0; probe < Probes; probe++)
+        {
+            random.GetItems<double>([-1, 1], signs);
+            AddSquaredImage(matrix, signs, 1.0 / Probes, image);
+        }
+    }
+
+    private void AddSquaredImage(LinearOperator matrix, double[] x, double weight, double[] image)
+    {
+        matrix.Apply(x, image);
+        Vectors.Multiply(image, image, image);
+        Vectors.AddScaled(weight, image, squaredRowNorms);
+    }
+
+    private readonly struct RowNorms(Matrix matrix, double[] squares) : ITeamJob
+    {
+        public void Run(int part, int parts)
+        {
+            (int first, int count) = WorkerTeam.Share(squares.Length, part, parts);
+            for (int row = first; row < first + count; row++)
+                squares[row] = Vectors.SquaredNorm(matrix.Line(row));
+        }
+    }
+
+    private sealed class ScaledRows(LinearOperator matrix, double[] factors) : LinearOperator(matrix.Rows, matrix.Columns)
+    {
+        private readonly double[] scaled = new double[matrix.Rows];
+
+        public override void Apply(ReadOnlySpan<double> x, Span<double> result)
+        {
+            matrix.Apply(x, result);
+            Vectors.Multiply(result, factors, result);
+        }
+
+        public override void ApplyAdjoint(ReadOnlySpan<double> y, Span<double> result)
+        {
+            Vectors.Multiply(y, factors, scaled);
+            matrix.ApplyAdjoint(scaled, result);
+        }
+    }
+}
