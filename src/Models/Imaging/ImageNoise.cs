@@ -17,6 +17,9 @@ public static class ImageNoise
     // Neighbouring second differences share pixels: along one axis, this many count as one independent sample.
     private const double Overlap = 35.0 / 18;
 
+    // About how much the texture of a photograph in those differences grows when their reach doubles.
+    private const double TextureGrowth = 2.5;
+
     /// <summary>The standard deviation of the noise, as the root mean square over the channels.</summary>
     /// <param name="image">The channels, one after another. NaN marks a missing value.</param>
     /// <param name="shape">The size of the image.</param>
@@ -39,14 +42,29 @@ public static class ImageNoise
     /// <param name="scratch">Room for <see cref="ScratchLength"/> values.</param>
     internal static double Estimate(ReadOnlyMatrixSpan plane, ReadOnlySpan<double> sources, Span<double> scratch)
     {
+        (double near, bool isSparse) = QuietVariance(plane, sources, scratch, reach: 1);
+        if (!isSparse)
+            return Math.Sqrt(near);
+
+        // Across gaps much texture is left in the differences. It grows with their reach and noise does not, which tells them apart.
+        double texture = (QuietVariance(plane, sources, scratch, reach: 2).Variance - near) / (TextureGrowth - 1);
+        return Math.Sqrt(near - Math.Clamp(texture, 0, 0.9 * near));
+    }
+
+    private static (double Variance, bool IsSparse) QuietVariance(ReadOnlyMatrixSpan plane, ReadOnlySpan<double> sources, Span<double> scratch, int reach)
+    {
         // Sound blocks fill the scratch from the front and clipped ones from the back.
-        int sound = 0, clipped = 0;
+        int sound = 0, clipped = 0, sparseLessDense = 0;
         for (int top = 0; top < plane.Rows; top += Block)
         {
             for (int left = 0; left < plane.Columns; left += Block)
             {
                 ReadOnlyMatrixSpan block = plane.Block(top, left, Math.Min(Block + 2, plane.Rows - top), Math.Min(Block + 2, plane.Columns - left));
-                if (Variance(block) is >= 0 and double variance)
+                double variance = reach == 1 ? DenseVariance(block) : double.NaN;
+                sparseLessDense += variance >= 0 ? -1 : 1;
+                if (double.IsNaN(variance))
+                    variance = SparseVariance(block.Columns >= 3 ? block : block.Transposed, reach);
+                if (variance >= 0)
                     scratch[IsClipped(block, sources, top * plane.Columns + left, plane.Rows, plane.Columns) ? ^++clipped : sound++] = variance;
             }
         }
@@ -58,32 +76,21 @@ public static class ImageNoise
             sound += clipped;
         }
         scratch[..sound].Sort();
-        return sound == 0 ? 0 : Math.Sqrt(scratch[(int)(Quantile * sound)]);
+        return (sound == 0 ? 0 : scratch[(int)(Quantile * sound)], sparseLessDense > 0);
     }
 
-    /// <summary>Scaled so that over pure noise its <see cref="Quantile"/> is the true variance. NaN if there are too few samples.</summary>
-    private static double Variance(ReadOnlyMatrixSpan block)
+    /// <summary>From whole 3 x 3 neighbourhoods, which reject texture best. NaN if there are too few.</summary>
+    private static double DenseVariance(ReadOnlyMatrixSpan block)
     {
-        double sum = 0, count = 0, overlap = Overlap * Overlap;
+        Sums<double> sums = default;
         for (int row = 1; row < block.Rows - 1; row++)
-        {
-            Sums<double> sums = Simd.Sweep(new CrossDifference(block.Line(row - 1), block.Line(row), block.Line(row + 1)), block.Columns - 2);
-            (sum, count) = (sum + sums.A, count + sums.B);
-        }
-        if (count < FewestSamples || count < 0.2 * (block.Rows - 2) * (block.Columns - 2))
-        {
-            (sum, count) = LineDifferences(block.Columns >= 3 ? block : block.Transposed);
-            overlap = Overlap;
-        }
-
-        // Wilson and Hilferty's quantile of a chi-squared variable.
-        double spread = 2 * overlap / (9 * count);
-        return count < FewestSamples ? double.NaN : sum / count / Math.Pow(1 - spread + NormalAtQuantile * Math.Sqrt(spread), 3);
+            sums = Bands.Add(sums, Simd.Sweep(new CrossDifference(block.Line(row - 1), block.Line(row), block.Line(row + 1)), block.Columns - 2));
+        return sums.B < 0.2 * (block.Rows - 2) * (block.Columns - 2) ? double.NaN : Calibrate(sums.A, sums.B, Overlap * Overlap);
     }
 
-    /// <summary>How far each known pixel is from the line through the known pixels either side of it, in units of the noise.</summary>
+    /// <summary>From how far each known pixel is off the line through the known ones that many places to its left and right.</summary>
     [MethodImpl(Simd.Hot)]
-    private static (double Sum, double Count) LineDifferences(ReadOnlyMatrixSpan block)
+    private static double SparseVariance(ReadOnlyMatrixSpan block, int reach)
     {
         double sum = 0, count = 0;
         Span<int> places = stackalloc int[Block + 3];
@@ -96,14 +103,22 @@ public static class ImageNoise
                 (places[known], values[known]) = (column, block[row, column]);
                 known += double.IsNaN(values[known]) ? 0 : 1;
             }
-            for (int k = 1; k < known - 1; k++, count++)
+            for (int k = reach; k < known - reach; k++, count++)
             {
-                double before = places[k] - places[k - 1], after = places[k + 1] - places[k], span = before + after;
-                double gap = span * values[k] - after * values[k - 1] - before * values[k + 1];
+                double before = places[k] - places[k - reach], after = places[k + reach] - places[k], span = before + after;
+                double gap = span * values[k] - after * values[k - reach] - before * values[k + reach];
                 sum += gap * gap / (span * span + after * after + before * before);
             }
         }
-        return (sum, count);
+        return Calibrate(sum, count, Overlap);
+    }
+
+    /// <summary>The mean square, scaled so that over pure noise its <see cref="Quantile"/> is the true variance.</summary>
+    private static double Calibrate(double sum, double count, double overlap)
+    {
+        // Wilson and Hilferty's quantile of a chi-squared variable.
+        double spread = 2 * overlap / (9 * count);
+        return count < FewestSamples ? double.NaN : sum / count / Math.Pow(1 - spread + NormalAtQuantile * Math.Sqrt(spread), 3);
     }
 
     private static bool IsClipped(ReadOnlyMatrixSpan block, ReadOnlySpan<double> sources, int corner, int height, int width)

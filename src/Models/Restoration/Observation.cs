@@ -47,7 +47,7 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
             Place(observed);
         }
 
-        double variance = 0, blur = psf.IsEmpty ? 0 : Math.Max(0, 1 - Vectors.Norm(psf));
+        double variance = 0, sharpness = psf.IsEmpty ? 1 : Vectors.Norm(psf);
         for (int channel = 0; channel < image.Channels; channel++)
         {
             (double known, _, double squares) = MissingPixels.Moments(canvas.Channel(Data, channel));
@@ -63,9 +63,9 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
             double noise = options.NoiseLevel
                 ?? ImageNoise.Estimate(data, mixed ? observed : observed.Slice(channel * image.Pixels, image.Pixels), scratch);
             (double contrast, double peak) = WeightRule.Measure(guess, noise / Math.Sqrt(share), scratch);
-            if (options.NoiseLevel is null && blur > 0)
+            if (options.NoiseLevel is null && sharpness < 1)
                 noise = Math.Max(noise, LeastEstimatePerPeak * peak);
-            Statistics[channel] = new(noise, contrast, 1 - share, blur);
+            Statistics[channel] = new(noise, contrast, 1 - share, sharpness);
             Weights[channel] = WeightRule.Choose(options, Statistics[channel]);
             variance += noise * noise;
         }

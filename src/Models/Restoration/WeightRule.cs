@@ -4,8 +4,8 @@ namespace HpcDc.Models;
 /// <param name="Noise">The standard deviation of the noise.</param>
 /// <param name="Contrast">The mean difference between neighbouring 4 x 4 blocks, less what the noise adds.</param>
 /// <param name="Missing">The share of pixels that are missing.</param>
-/// <param name="Blur">1 − ‖PSF‖₂: zero without a blur, and near 1 for a wide one.</param>
-internal readonly record struct ChannelStatistics(double Noise, double Contrast, double Missing, double Blur);
+/// <param name="Sharpness">‖PSF‖₂: 1 without a blur, and near 0 for a wide one.</param>
+internal readonly record struct ChannelStatistics(double Noise, double Contrast, double Missing, double Sharpness);
 
 /// <summary>Chooses the weights that the options leave open.</summary>
 internal static class WeightRule
@@ -13,29 +13,33 @@ internal static class WeightRule
     // Even exact data needs weights above zero, or nothing would fill its gaps.
     private const double LeastNoisePerContrast = 0.01;
 
+    // τ/β, the difference at which the penalty turns from a square into a size.
+    private const double KneePerContrast = 0.13;
+
+    // Fitted to the PSNR of crops of photographs, under many blurs, masks and levels of noise.
+    private static readonly Laws Sharp = new(
+        Tau: new(0.28, 1.66, -1.25, 0), Curvature: new(0.135, 1.3, -0.8, 0), Steering: new(1.45, 1.29, 0.45, 0), Smoothing: new(0.12, -0.17, 0.85, 0));
+
+    private static readonly Laws Blurred = new(
+        Tau: new(0.5, 1.66, -0.5, 1), Curvature: new(0.2, 1.53, -0.8, 1.3), Steering: new(1.6, 1.5, 0.1, 1.35), Smoothing: new(0.15, -0.17, 0.85, 0));
+
     public static RestorationWeights Choose(RestorationOptions options, ChannelStatistics channel)
     {
-        double noise = Math.Max(channel.Noise, LeastNoisePerContrast * channel.Contrast);
-
-        // Power laws in the noise, fitted to the PSNR of crops of photographs under many blurs, masks and noise levels.
-        // Each is proportional to the scale of the pixels, so the answer is too.
-        double Law(double factor, double power, double perMissing, double perBlur) =>
-            factor * channel.Contrast * Math.Pow(noise / channel.Contrast, power)
-            * Math.Exp(perMissing * channel.Missing + perBlur * channel.Blur);
-
-        double smoothing = Law(0.12, -0.17, 0.85, 0.3);
+        channel = channel with { Noise = Math.Max(channel.Noise, LeastNoisePerContrast * channel.Contrast) };
+        Laws laws = channel.Sharpness > 0.8 ? Sharp : Blurred;
+        double smoothing = laws.Smoothing.At(channel);
         if (options.IsPaperModel)
         {
             // He and Zhang's values, which are for pixels in [0, 1]. With a blur they give only those for noise of 0.01.
             (double tauPerNoise, double betaPerTau) = options.Psf is null ? (0.7, 50 / 0.7) : (0.04, 50);
-            double given = options.Tau ?? tauPerNoise * noise;
+            double given = options.Tau ?? tauPerNoise * channel.Noise;
             return new(given, options.Beta ?? betaPerTau * given, options.Alpha, options.Curvature ?? 0, options.Steering ?? 0, smoothing);
         }
 
-        double tau = Law(0.28, 1.66, -1.25, -1.05);
+        double tau = laws.Tau.At(channel);
         return new(
-            tau, options.Beta ?? tau / (0.13 * channel.Contrast), options.Alpha,
-            options.Curvature ?? Law(0.135, 1.3, -0.8, -2.4), options.Steering ?? Law(1.45, 1.29, 0.45, -3.2), smoothing);
+            tau, options.Beta ?? tau / (KneePerContrast * channel.Contrast), options.Alpha,
+            options.Curvature ?? laws.Curvature.At(channel), options.Steering ?? laws.Steering.At(channel), smoothing);
     }
 
     /// <summary>The contrast of a plane without gaps, and its largest block mean. Neither is zero.</summary>
@@ -70,4 +74,14 @@ internal static class WeightRule
         peak = peak > 0 ? peak : 1;
         return (contrast > 1e-6 * peak ? contrast : 1e-6 * peak, peak);
     }
+
+    /// <summary>A weight as a power of the noise. It is proportional to the scale of the pixels, and so the answer is too.</summary>
+    private readonly record struct Law(double Factor, double NoisePower, double PerMissing, double SharpnessPower)
+    {
+        public double At(ChannelStatistics channel) =>
+            Factor * channel.Contrast * Math.Pow(channel.Noise / channel.Contrast, NoisePower)
+            * Math.Exp(PerMissing * channel.Missing) * Math.Pow(channel.Sharpness, SharpnessPower);
+    }
+
+    private readonly record struct Laws(Law Tau, Law Curvature, Law Steering, Law Smoothing);
 }

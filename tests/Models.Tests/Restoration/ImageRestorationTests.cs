@@ -47,10 +47,11 @@ public class ImageRestorationTests
     {
         var problem = RestorationCase.Synthetic(new(13, 18), blurred ? RestorationCase.Lopsided : null);
         RestorationOptions options = problem.Options with { Tau = 0.01, Beta = 0.3, Alpha = 0, PalmTolerance = 1e-12 };
-        double[] expected = problem.Solve(options, new() { Tolerance = 1e-7 }).Restored;
+        double expected = problem.Solve(options, new() { Tolerance = 1e-7 }).Result.Solve.Objective;
 
+        // The minimum is unique, though in a gap on an edge the minimiser is not.
         foreach (RestorationSolver solver in new[] { RestorationSolver.Ubama, RestorationSolver.Palm })
-            Close.Vectors(expected, problem.Solve(options with { Solver = solver, Inertial = true }, new() { Tolerance = 1e-8 }).Restored, 1e-4);
+            Close.Relative(expected, problem.Solve(options with { Solver = solver, Inertial = true }, new() { Tolerance = 1e-8 }).Result.Solve.Objective, 1e-8);
     }
 
     [Theory]
