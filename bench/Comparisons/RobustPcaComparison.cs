@@ -31,7 +31,21 @@ internal sealed class RobustPcaComparison : IComparison
         }
     }
 
-    private static IEnumerable<Backend> Providers() =>
-        new[] { Backend.Managed, Backend.Default, Backends.MklPath is string mkl ? Backend.Load(BackendKind.Mkl, mkl) : Backend.Managed }
-            .DistinctBy(backend => backend.Name);
+    // Those that this machine has.
+    private static List<Backend> Providers()
+    {
+        List<Backend> found = [];
+        foreach (BackendKind kind in new[] { BackendKind.Managed, BackendKind.OpenBlas, BackendKind.Mkl })
+        {
+            try
+            {
+                found.Add(Backend.Load(kind, kind == BackendKind.Mkl ? Backends.MklPath : null));
+            }
+            catch (BackendUnavailableException)
+            {
+                Console.Error.WriteLine($"Skipped {kind}, which cannot be loaded.");
+            }
+        }
+        return found;
+    }
 }
