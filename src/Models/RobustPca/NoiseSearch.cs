@@ -27,6 +27,12 @@ internal sealed class NoiseSearch(ObservedMatrix data, RobustPcaOptions options)
     // Exact data ends at this level relative to its size, which is still well above rounding.
     private const double Floor = 1e-9;
 
+    // The residual at which a fit is good enough to leave its level, and at which it is good enough to be scored.
+    private const double RoughResidual = 1, ScoredResidual = 0.05;
+
+    // A score is the logarithm of the noise level plus a charge for the fit's freedom. Smaller differences are a tie.
+    private const double FreedomCharge = 0.7, Tie = 0.1;
+
     private const int MaxStepsPerLevel = 12, MaxProbes = 4;
 
     private readonly double? givenLevel = options.Lambda / (NoiseMargin * data.NoiseNorm) ?? options.NoiseLevel;
@@ -86,7 +92,7 @@ internal sealed class NoiseSearch(ObservedMatrix data, RobustPcaOptions options)
     public Advice Advance(ReadOnlySpan<double> lowRank, PartialSvd svd, StepReport step)
     {
         bool overdue = ++stepsAtLevel >= MaxStepsPerLevel;
-        if (!overdue && (step.Moving || step.Residual > 1))
+        if (!overdue && (step.Moving || step.Residual > RoughResidual))
             return Advice.Continue;
 
         double floor = LowestLevel(Vectors.Norm(svd.Values));
@@ -99,17 +105,18 @@ internal sealed class NoiseSearch(ObservedMatrix data, RobustPcaOptions options)
             return Advice.Continue;
         }
         Finished = givenLevel is not null;
-        return Finished || (!overdue && step.Residual > 0.05) ? Advice.Continue : Judge(noise, svd, noise <= floor || IsWhite(svd, step));
+        bool ready = !Finished && (overdue || step.Residual <= ScoredResidual);
+        return ready ? Judge(noise, svd, nothingLeft: noise <= floor || IsWhite(svd, step)) : Advice.Continue;
     }
 
     private double LowestLevel(double fitNorm) => Math.Max(options.MinNoiseLevel, Floor * Math.Max(data.Typical, fitNorm / Math.Sqrt(data.Size)));
 
-    // The level has met the noise. A fit scores its noise level, with a charge for its degrees of freedom.
+    // The level has met the noise. With few spare observations, scores also differ by chance.
     private Advice Judge(double noise, PartialSvd svd, bool nothingLeft)
     {
         double fitted = data.FittedShare(svd.Rank), chance = 1 / Math.Sqrt(Math.Max(data.Count * (1 - fitted), 1));
-        double score = Math.Log(noise) + 0.7 * fitted / (1 - fitted);
-        bool better = best.Level == 0 || score < best.Score - 0.1 - 2 * chance;
+        double score = Math.Log(noise) + FreedomCharge * fitted / (1 - fitted);
+        bool better = best.Level == 0 || score < best.Score - Tie - 2 * chance;
         if (better)
         {
             (best, probes, Finished) = ((score, level, noise), 0, nothingLeft);
@@ -118,8 +125,8 @@ internal sealed class NoiseSearch(ObservedMatrix data, RobustPcaOptions options)
         }
 
         // Far under the noise a fit passes exactly through half of the entries, and the median says nothing any more.
-        bool promising = score < best.Score + 0.1 + 10 * chance && ProbeDecay * level >= (0.45 - 1.5 / data.MaxRank) * noise;
-        if (promising && ProbeDecay * level >= options.MinNoiseLevel && probes++ < MaxProbes)
+        double deepest = Math.Max((0.45 - 1.5 / data.MaxRank) * noise, options.MinNoiseLevel);
+        if (score < best.Score + Tie + 10 * chance && ProbeDecay * level >= deepest && probes++ < MaxProbes)
         {
             (level, stepsAtLevel) = (ProbeDecay * level, 0);
             return better ? Advice.Save : Advice.Continue;

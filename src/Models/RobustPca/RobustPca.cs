@@ -53,6 +53,7 @@ public sealed class RobustPca : IDisposable
         Check.Apart(sparse, lowRank);
         Check.Finite(lowRank);
         Check.Finite(sparse);
+        Check.Nonnegative(Vectors.Norm(lowRank), "The norm of the low-rank start");
         using WorkspacePool<Workspace>.Lease lease = pool.Rent();
         return Solve(lease.Workspace, lowRank, sparse, out summary, options, cancellationToken);
     }

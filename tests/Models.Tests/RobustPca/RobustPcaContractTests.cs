@@ -142,6 +142,7 @@ public sealed class RobustPcaContractTests
         Refused("sparse has 3 values", () => model.Solve(part, new double[3], out _));
         Refused("overlaps", () => model.Solve(part, part, out _));
         Refused("lowRank[1] is NaN", () => model.Solve(new[] { 0, double.NaN, 0, 0 }, part, out _));
+        Refused("low-rank start", () => model.Solve(new[] { 0, 1e308, 1e308, 0 }, part, out _));
         model.Dispose();
         Assert.Throws<ObjectDisposedException>(() => Split.Of(model, 4));
     }
