@@ -7,7 +7,8 @@ internal sealed class RobustPcaComparison : IComparison
     {
         using var peer = new Peer("rpca.py");
         (DenseMatrix data, double[] truth) = (peer.Matrix("data"), peer.Vector("truth"));
-        RobustPcaOptions paper = new() { Lambda = peer["lam"], Tau = peer["tau"], LowRankCap = peer["kappa1"], SparseCap = peer["kappa2"] };
+        RobustPcaOptions paper =
+            new() { Lambda = peer["lam"], Tau = peer["tau"], LowRankCap = peer["kappa1"], SparseCap = peer["kappa2"] };
         foreach (Backend backend in Providers())
         {
             yield return Compare($"defaults, {backend.Name}", new() { Backend = backend }, "printed", 100);

@@ -12,7 +12,8 @@ internal sealed class UbamaRpcaPaper : IPaper
     public void Reproduce(TextWriter output, bool full)
     {
         output.WriteLine("### UBAMA, Table 3: robust PCA\n");
-        output.WriteLine("| n, r | Solver, parameters | Trials | Rank | X error × 1000 | Y error | Iterations |\n|---|---|--:|--:|--:|--:|--:|");
+        output.WriteLine(
+            "| n, r | Solver, parameters | Trials | Rank | X error × 1000 | Y error | Iterations |\n|---|---|--:|--:|--:|--:|--:|");
         foreach ((int n, double lowRankError, double sparseError, int iterations) in Published.Take(full ? Published.Length : 1))
         {
             var recipe = new LowRankRecipe(n, n, n / 32);
@@ -27,7 +28,8 @@ internal sealed class UbamaRpcaPaper : IPaper
             if (n <= LargestWithFullSvd)
                 Print("ubama, paper's", paper with { Solver = RobustPcaSolver.Ubama }, full && n < LargestWithFullSvd ? 5 : 1);
             Print("auto, paper's", paper, samples.Length);
-            Print("auto, convex", paper with { LowRankCap = double.PositiveInfinity, SparseCap = double.PositiveInfinity }, samples.Length);
+            Print(
+                "auto, convex", paper with { LowRankCap = double.PositiveInfinity, SparseCap = double.PositiveInfinity }, samples.Length);
             Print("auto, from the data", new(), samples.Length);
 
             void Print(string label, RobustPcaOptions options, int trials)
@@ -36,7 +38,8 @@ internal sealed class UbamaRpcaPaper : IPaper
                 output.WriteLine(
                     $"| {n}, {recipe.Rank} | {label} | {trials} | {runs.Average(run => run.Rank):0.#} " +
                     $"| {1000 * runs.Average(run => run.LowRankError):F2} ({lowRankError:F2}) " +
-                    $"| {runs.Average(run => run.SparseError):F3} ({sparseError:F3}) | {runs.Average(run => run.Iterations):F0} ({iterations}) |");
+                    $"| {runs.Average(run => run.SparseError):F3} ({sparseError:F3}) " +
+                    $"| {runs.Average(run => run.Iterations):F0} ({iterations}) |");
             }
         }
         output.WriteLine();
@@ -46,7 +49,8 @@ internal sealed class UbamaRpcaPaper : IPaper
     {
         using var model = new RobustPca(sample.Data, options: options);
         double[] x = new double[sample.LowRank.Length], y = new double[x.Length];
-        SolveOptions limits = options.Solver == RobustPcaSolver.Ubama ? new() { Tolerance = 0, Observer = new SmallChange(x.Length) } : default;
+        SolveOptions limits =
+            options.Solver == RobustPcaSolver.Ubama ? new() { Tolerance = 0, Observer = new SmallChange(x.Length) } : default;
         SolveResult result = model.Solve(x, y, out RobustPcaSummary summary, limits);
         return new(summary.Rank, LowRankSample.Error(x, sample.LowRank), LowRankSample.Error(y, sample.Sparse), result.Iterations);
     }

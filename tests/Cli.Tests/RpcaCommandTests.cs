@@ -46,7 +46,13 @@ public sealed class RpcaCommandTests : IDisposable
 
         using var model = new RobustPca(sample.Data, options: new()
         {
-            Solver = RobustPcaSolver.Ubama, Lambda = 0.5, Tau = 0.1, LowRankCap = 20, SparseCap = double.PositiveInfinity, Mu = 1.2, Nu = 1.5,
+            Solver = RobustPcaSolver.Ubama,
+            Lambda = 0.5,
+            Tau = 0.1,
+            LowRankCap = 20,
+            SparseCap = double.PositiveInfinity,
+            Mu = 1.2,
+            Nu = 1.5,
         });
         double[] x = new double[sample.LowRank.Length];
         model.Solve(x, new double[x.Length], out _, new() { MaxIterations = 10 }, TestContext.Current.CancellationToken);
@@ -88,13 +94,15 @@ public sealed class RpcaCommandTests : IDisposable
         Assert.Equal(FrameCount, Directory.GetFiles(tool.Folder["back"]).Length);
         for (int frame = 0; frame < FrameCount; frame++)
         {
-            Image back = ImageFile.Read(tool.Folder[$"back/f{frame}.{extension}"]), front = ImageFile.Read(tool.Folder[$"front/f{frame}.{extension}"]);
+            Image back = ImageFile.Read(tool.Folder[$"back/f{frame}.{extension}"]);
+            Image front = ImageFile.Read(tool.Folder[$"front/f{frame}.{extension}"]);
             Assert.Equal((channels, bitDepth), (back.Channels, back.BitDepth));
             for (int channel = 0; channel < channels; channel++)
             {
                 double sign = bitDepth == 64 ? -1 : 1;
                 Close.Vectors(scene[channel], back.Planes[channel], 0.004);
-                Close.Vectors([.. scene[channel].Select((value, pixel) => Walker(frame, pixel) ? sign * value : 0)], front.Planes[channel], 0.004);
+                Close.Vectors(
+                    [.. scene[channel].Select((value, pixel) => Walker(frame, pixel) ? sign * value : 0)], front.Planes[channel], 0.004);
             }
         }
     }
@@ -104,7 +112,8 @@ public sealed class RpcaCommandTests : IDisposable
     {
         double[][] scene = WriteFrames(3, 8, "png");
         for (int frame = 0; frame < FrameCount; frame++)
-            WritePicture($"masks/f{frame}.png", Side, [[.. Enumerable.Range(0, Side * Side).Select(pixel => Walker(frame, pixel) ? 0.0 : 1)]]);
+            WritePicture(
+                $"masks/f{frame}.png", Side, [[.. Enumerable.Range(0, Side * Side).Select(pixel => Walker(frame, pixel) ? 0.0 : 1)]]);
         Assert.Equal(0, tool.Json("rpca in --mask masks --low-rank back").GetProperty("outlierShare").GetDouble());
         Close.Vectors(scene[2], ImageFile.Read(tool.Folder["back/f3.png"]).Planes[2], 0.004);
         Assert.Equal(4.0 / 256, tool.Json("rpca in --mask masks/f3.png --sparse front").GetProperty("missingShare").GetDouble());
@@ -163,7 +172,8 @@ public sealed class RpcaCommandTests : IDisposable
     private double[][] WriteFrames(int channels, int bitDepth, string extension)
     {
         var random = new Random(2);
-        double[][] scene = [.. Enumerable.Range(0, channels * Side * Side).Select(_ => 0.3 + 0.6 * random.NextDouble()).Chunk(Side * Side)];
+        double[][] scene =
+            [.. Enumerable.Range(0, channels * Side * Side).Select(_ => 0.3 + 0.6 * random.NextDouble()).Chunk(Side * Side)];
         for (int frame = 0; frame < FrameCount; frame++)
         {
             double[][] planes = [.. scene.Select(plane => plane.Select((value, pixel) => Walker(frame, pixel) ? 0 : value).ToArray())];

@@ -9,11 +9,15 @@ internal sealed class RpcaCommand : SolvingCommand
 
     private readonly OutputOption lowRank = new("--low-rank", "Writes the low-rank part: a matrix, or a folder of background frames.");
     private readonly OutputOption sparse = new("--sparse", "Writes the outliers: a matrix, or a folder of foreground frames.");
-    private readonly InputOption mask = new("--mask", "Nonzero where observed: a matrix, a folder of frames, or one picture for all frames.");
-    private readonly InputOption sparseStart = new("--start-sparse", "The outliers that --solver ubama starts from; --start is the low-rank part.");
+    private readonly InputOption mask =
+        new("--mask", "Nonzero where observed: a matrix, a folder of frames, or one picture for all frames.");
+    private readonly InputOption sparseStart =
+        new("--start-sparse", "The outliers that --solver ubama starts from; --start is the low-rank part.");
     private readonly Option<RobustPcaSolver?> solver = Flags.Choice<RobustPcaSolver>("--solver", "The algorithm.");
-    private readonly Option<double?> noise = Flags.Positive("--noise-level", "S", "The deviation of the dense noise; by default estimated.");
-    private readonly Option<double?> lambda = Flags.Positive("--lambda", "L", "The singular value under which a component counts as noise.");
+    private readonly Option<double?> noise =
+        Flags.Positive("--noise-level", "S", "The deviation of the dense noise; by default estimated.");
+    private readonly Option<double?> lambda =
+        Flags.Positive("--lambda", "L", "The singular value under which a component counts as noise.");
     private readonly Option<double?> tau = Flags.Positive("--tau", "T", "The weight of the outliers, which begin at lambda x tau.");
     private readonly Option<double?> kappa1 = Cap("--kappa1", "The cap on singular values; inf gives the nuclear norm.");
     private readonly Option<double?> kappa2 = Cap("--kappa2", "The cap on outliers; inf gives the l1 norm.");

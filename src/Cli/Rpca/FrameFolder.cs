@@ -1,6 +1,8 @@
 namespace HpcDc.Cli;
 
-/// <summary>A folder of pictures of one size, in the order of their names. Each is a row of the matrix, one colour plane after another.</summary>
+/// <summary>
+/// A folder of pictures of one size, in the order of their names. Each is a row of the matrix, one colour plane after another.
+/// </summary>
 internal sealed class FrameFolder : RpcaData
 {
     private readonly Job job;
@@ -12,13 +14,15 @@ internal sealed class FrameFolder : RpcaData
     {
         (this.job, paths) = (job, FramesIn(folder));
         if (paths.Length < 2)
-            throw new UsageException($"{folder} must hold at least 2 frames (.png, .jpg, .tif, .bmp, .webp or .npy), but has {paths.Length}.");
+            throw new UsageException(
+                $"{folder} must hold at least 2 frames (.png, .jpg, .tif, .bmp, .webp or .npy), but has {paths.Length}.");
         if (paths.CountBy(OutputName).FirstOrDefault(name => name.Value > 1).Key is string twice)
             throw new UsageException($"Two frames of {folder} would both be written as {twice}. Rename one.");
         Image first = Read(paths[0]);
         shape = ShapeOf(first);
         if ((long)paths.Length * shape.Length > Array.MaxLength / 2)
-            throw new UsageException($"{paths.Length} frames of {Describe(shape)} are too many values to hold. Use fewer or smaller frames.");
+            throw new UsageException(
+                $"{paths.Length} frames of {Describe(shape)} are too many values to hold. Use fewer or smaller frames.");
         bitDepths = new int[paths.Length];
         Values = Stack(index =>
         {
@@ -37,7 +41,8 @@ internal sealed class FrameFolder : RpcaData
 
     public override void CheckOutput(OutputOption flag)
     {
-        if (job.Files.Output(flag) is string path && (File.Exists(path) || (!Directory.Exists(path) && (MatrixFile.CanWrite(path) || IsFrame(path)))))
+        if (job.Files.Output(flag) is string path
+            && (File.Exists(path) || (!Directory.Exists(path) && (MatrixFile.CanWrite(path) || IsFrame(path)))))
             throw new UsageException($"{flag.Name} {path} names a file, but a folder of frames gives a folder.");
     }
 
@@ -58,7 +63,8 @@ internal sealed class FrameFolder : RpcaData
     public override void Write(string path, double[] part, bool signed)
     {
         for (int index = 0; index < paths.Length; index++)
-            Frame(Shaped(part), index, magnitudes: signed && bitDepths[index] <= 16).Write(job, Path.Combine(path, OutputName(paths[index])));
+            Frame(Shaped(part), index, magnitudes: signed && bitDepths[index] <= 16)
+                .Write(job, Path.Combine(path, OutputName(paths[index])));
     }
 
     /// <summary>One row of a matrix as a picture like that frame.</summary>
@@ -70,12 +76,15 @@ internal sealed class FrameFolder : RpcaData
 
     private static ImageShape ShapeOf(Image image) => new(image.Height, image.Width, image.Channels);
 
-    private static bool IsFrame(string path) => ImageFile.CanWrite(path) || Path.GetExtension(path).ToLowerInvariant() is ".bmp" or ".webp";
+    private static bool IsFrame(string path) =>
+        ImageFile.CanWrite(path) || Path.GetExtension(path).ToLowerInvariant() is ".bmp" or ".webp";
 
     private static string[] FramesIn(string folder) =>
-        [.. Directory.EnumerateFiles(folder).Where(path => IsFrame(path) && !Path.GetFileName(path).StartsWith('.')).Order(StringComparer.Ordinal)];
+        [.. Directory.EnumerateFiles(folder).Where(path => IsFrame(path) && !Path.GetFileName(path).StartsWith('.'))
+            .Order(StringComparer.Ordinal)];
 
-    private static string OutputName(string path) => Path.GetFileName(ImageFile.CanWrite(path) ? path : Path.ChangeExtension(path, ".png"));
+    private static string OutputName(string path) =>
+        Path.GetFileName(ImageFile.CanWrite(path) ? path : Path.ChangeExtension(path, ".png"));
 
     private static string Describe(ImageShape shape) =>
         $"{shape.Height} x {shape.Width} {(shape.Channels == 1 ? "grey" : "colour")} pixels";

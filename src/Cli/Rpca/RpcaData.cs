@@ -28,5 +28,7 @@ internal abstract class RpcaData
 
     /// <summary>Views a part as a matrix.</summary>
     public DenseMatrix Shaped(double[] part) =>
-        Values.IsRowMajor ? DenseMatrix.RowMajor(part, Values.Rows, Values.Columns) : DenseMatrix.ColumnMajor(part, Values.Rows, Values.Columns);
+        Values.IsRowMajor
+            ? DenseMatrix.RowMajor(part, Values.Rows, Values.Columns)
+            : DenseMatrix.ColumnMajor(part, Values.Rows, Values.Columns);
 }

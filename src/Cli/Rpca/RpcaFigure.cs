@@ -16,7 +16,8 @@ internal static class RpcaFigure
             int busiest = Enumerable.Range(0, y.Rows).MaxBy(frame => Vectors.SumOfMagnitudes(y.Line(frame)));
             PicturePanel.Save(
                 job, new(frames.NameOf(busiest), frames.Frame(data.Values, busiest)),
-                new($"Background: {rank}", frames.Frame(x, busiest)), new($"Foreground: {share}", frames.Frame(y, busiest, magnitudes: true)));
+                new($"Background: {rank}", frames.Frame(x, busiest)),
+                new($"Foreground: {share}", frames.Frame(y, busiest, magnitudes: true)));
             return;
         }
 

@@ -1,6 +1,8 @@
 namespace HpcDc.Cli;
 
-/// <summary>A matrix file. A table's header, row labels and time stamps are no part of the matrix, and pass through to its outputs.</summary>
+/// <summary>
+/// A matrix file. A table's header, row labels and time stamps are no part of the matrix, and pass through to its outputs.
+/// </summary>
 internal sealed class RpcaMatrix : RpcaData
 {
     private readonly Job job;
@@ -26,7 +28,8 @@ internal sealed class RpcaMatrix : RpcaData
                 break;
             default:
                 Matrix matrix = MatrixFile.Read(path, reading);
-                Values = matrix as DenseMatrix ?? DenseMatrix.RowMajor(JobFiles.Entries(matrix, MatrixLayout.RowMajor), matrix.Rows, matrix.Columns);
+                Values = matrix as DenseMatrix
+                    ?? DenseMatrix.RowMajor(JobFiles.Entries(matrix, MatrixLayout.RowMajor), matrix.Rows, matrix.Columns);
                 break;
         }
     }
@@ -51,9 +54,11 @@ internal sealed class RpcaMatrix : RpcaData
 
     public override void Write(string path, double[] part, bool signed)
     {
-        if (table is null || !Path.GetExtension(path).Equals(Path.GetExtension(source), StringComparison.OrdinalIgnoreCase) || !table.CanWrite(path))
+        if (table is null || !Path.GetExtension(path).Equals(Path.GetExtension(source), StringComparison.OrdinalIgnoreCase)
+            || !table.CanWrite(path))
         {
-            job.Files.WriteMatrix(path, Shaped(part), table is { HasHeader: true } ? [.. measured.Select(column => table.ColumnNames[column])] : null);
+            job.Files.WriteMatrix(
+                path, Shaped(part), table is { HasHeader: true } ? [.. measured.Select(column => table.ColumnNames[column])] : null);
             return;
         }
         Dictionary<int, double[]> columns = measured.Zip(part.Chunk(Values.Rows)).ToDictionary();

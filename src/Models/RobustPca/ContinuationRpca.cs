@@ -103,7 +103,8 @@ internal sealed class ContinuationRpca : Solver, IRpcaWorkspace
         return final ? residual : 1 + residual;
     }
 
-    protected override double Objective() => Parameters.LowRankTerm(SingularValues) + sweeps.Compare(x, x, x, Parameters).Loss / Parameters.Lambda;
+    protected override double Objective() =>
+        Parameters.LowRankTerm(SingularValues) + sweeps.Compare(x, x, x, Parameters).Loss / Parameters.Lambda;
 
     private void UpdateInertia(bool restart)
     {

@@ -109,7 +109,8 @@ internal sealed class NoiseSearch(ObservedMatrix data, RobustPcaOptions options)
         return ready ? Judge(noise, svd, nothingLeft: noise <= floor || IsWhite(svd, step)) : Advice.Continue;
     }
 
-    private double LowestLevel(double fitNorm) => Math.Max(options.MinNoiseLevel, Floor * Math.Max(data.Typical, fitNorm / Math.Sqrt(data.Size)));
+    private double LowestLevel(double fitNorm) =>
+        Math.Max(options.MinNoiseLevel, Floor * Math.Max(data.Typical, fitNorm / Math.Sqrt(data.Size)));
 
     // The level has met the noise. With few spare observations, scores also differ by chance.
     private Advice Judge(double noise, PartialSvd svd, bool nothingLeft)
@@ -139,5 +140,6 @@ internal sealed class NoiseSearch(ObservedMatrix data, RobustPcaOptions options)
     private bool IsWhite(PartialSvd svd, StepReport step) =>
         data.MaxRank - svd.Rank >= 30
         && (svd.Rank == 0 || svd.Values[^1] >= Searching.LowRank.Cut)
-        && svd.LargestDropped < 1.1 * step.MisfitNorm * (1 / Math.Sqrt(data.Lines - svd.Rank) + 1 / Math.Sqrt(data.LineLength - svd.Rank));
+        && svd.LargestDropped
+            < 1.1 * step.MisfitNorm * (1 / Math.Sqrt(data.Lines - svd.Rank) + 1 / Math.Sqrt(data.LineLength - svd.Rank));
 }

@@ -4,7 +4,9 @@ namespace HpcDc.Models;
 /// Thresholds the singular values of a matrix that changes little from call to call. Each call takes one step of subspace
 /// iteration from the last call's vectors, with a few more of them than pass the threshold.
 /// </summary>
-/// <remarks>There is room for full rank, so that growing allocates nothing. Columns that are never used take no physical memory.</remarks>
+/// <remarks>
+/// There is room for full rank, so that growing allocates nothing. Columns that are never used take no physical memory.
+/// </remarks>
 internal sealed class PartialSvd
 {
     private const int FirstWidth = 8;
@@ -20,7 +22,8 @@ internal sealed class PartialSvd
     public PartialSvd(int rows, int columns, Backend backend, WorkerTeam team)
     {
         (longSide, shortSide) = (Math.Max(rows, columns), Math.Min(rows, columns));
-        (multiplier, qr, svd) = (backend.CreateMultiplier(team), backend.CreateQr(longSide, shortSide), backend.CreateSvd(shortSide, shortSide));
+        (multiplier, qr, svd) =
+            (backend.CreateMultiplier(team), backend.CreateQr(longSide, shortSide), backend.CreateSvd(shortSide, shortSide));
         (range, left) = (Room(longSide), Room(longSide));
         (projection, right, rotation) = (Room(shortSide), Room(shortSide), Room(shortSide));
         (values, earlierValues) = (AlignedBuffer.Zeroed(shortSide + 1), AlignedBuffer.Zeroed(shortSide + 1));
@@ -78,7 +81,8 @@ internal sealed class PartialSvd
     // With Q an orthonormal basis of Z·V, the SVD of the small ZᵀQ gives the next V.
     private void Iterate(ReadOnlyMatrixSpan z, double threshold)
     {
-        MatrixSpan q = Columns(range, longSide, width), v = Columns(right, shortSide, width), small = Columns(projection, shortSide, width);
+        MatrixSpan q = Columns(range, longSide, width), v = Columns(right, shortSide, width);
+        MatrixSpan small = Columns(projection, shortSide, width);
         multiplier.Gemm(1, z, v, 0, q);
         qr.Orthonormalize(q);
         multiplier.Gemm(1, z.Transposed, q, 0, small);

@@ -7,7 +7,9 @@ namespace HpcDc.Models;
 /// norm is Frobenius's. With infinite caps that is convex. Otherwise the answer is a critical point, not a certified global minimum.
 /// </para>
 /// <para>The data is copied. Any number of threads may solve at once.</para>
-/// <para>Reference: He and Zhang, "A unified Bregman alternating minimization algorithm for generalized DC programming", section 5.2.</para>
+/// <para>
+/// Reference: He and Zhang, "A unified Bregman alternating minimization algorithm for generalized DC programming", section 5.2.
+/// </para>
 /// </remarks>
 public sealed class RobustPca : IDisposable
 {
@@ -25,7 +27,8 @@ public sealed class RobustPca : IDisposable
         ArgumentNullException.ThrowIfNull(data);
         options ??= new();
         ObservedMatrix observed = this.data = new(data, mask);
-        RpcaParameters? paper = options.Solver == RobustPcaSolver.Ubama ? UbamaRpca.Choose(observed, options, WithDefaults(default)) : null;
+        RpcaParameters? paper =
+            options.Solver == RobustPcaSolver.Ubama ? UbamaRpca.Choose(observed, options, WithDefaults(default)) : null;
         pool = new(this, options.Threads, team => new(
             paper is RpcaParameters given ? new UbamaRpca(observed, given, options, team) : new ContinuationRpca(observed, options, team),
             AlignedBuffer.Uninitialized(observed.SampleSize)));
@@ -58,7 +61,9 @@ public sealed class RobustPca : IDisposable
         return Solve(lease.Workspace, lowRank, sparse, out summary, options, cancellationToken);
     }
 
-    /// <summary>Makes workspaces for that many concurrent solves and runs a few steps in each, so that no later solve is slow or allocates.</summary>
+    /// <summary>
+    /// Makes workspaces for that many concurrent solves and runs a few steps in each, so that no later solve is slow or allocates.
+    /// </summary>
     public void WarmUp(int concurrency = 1) => pool.WarmUp(concurrency, workspace =>
         Solve(workspace, new double[data.Size], new double[data.Size], out _, new() { MaxIterations = 3 }, default));
 
@@ -69,7 +74,8 @@ public sealed class RobustPca : IDisposable
         options with { Tolerance = options.Tolerance ?? 1e-3, MaxIterations = options.MaxIterations ?? 2000 };
 
     private SolveResult Solve(
-        Workspace workspace, Span<double> lowRank, Span<double> sparse, out RobustPcaSummary summary, SolveOptions options, CancellationToken token)
+        Workspace workspace, Span<double> lowRank, Span<double> sparse, out RobustPcaSummary summary,
+        SolveOptions options, CancellationToken token)
     {
         IRpcaWorkspace solver = workspace.Solver;
         SolveResult result = solver.Solve(lowRank, sparse, WithDefaults(options), token);

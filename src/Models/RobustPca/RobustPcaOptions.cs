@@ -14,9 +14,15 @@ public enum RobustPcaSolver
 public sealed record RobustPcaOptions : ModelOptions
 {
     /// <summary>The algorithm.</summary>
-    public RobustPcaSolver Solver { get; init => field = Enum.IsDefined(value) ? value : throw new ArgumentOutOfRangeException(nameof(Solver)); }
+    public RobustPcaSolver Solver
+    {
+        get;
+        init => field = Enum.IsDefined(value) ? value : throw new ArgumentOutOfRangeException(nameof(Solver));
+    }
 
-    /// <summary>The standard deviation of the dense noise, from which the other parameters follow. <see cref="Lambda"/> outranks it.</summary>
+    /// <summary>
+    /// The standard deviation of the dense noise, from which the other parameters follow. <see cref="Lambda"/> outranks it.
+    /// </summary>
     public double? NoiseLevel { get; init => field = Positive(value, "The noise level"); }
 
     /// <summary>The least that an estimate of the noise level may be, for data whose smallest variations are of no interest.</summary>

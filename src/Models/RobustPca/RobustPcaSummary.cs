@@ -9,7 +9,9 @@ public readonly record struct RobustPcaSummary
     /// <summary>The share of the observed entries at which the sparse part is not zero, from 0 to 1.</summary>
     public double OutlierShare { get; init; }
 
-    /// <summary>The standard deviation of the dense noise, estimated from the median distance of the data from the low-rank part.</summary>
+    /// <summary>
+    /// The standard deviation of the dense noise, estimated from the median distance of the data from the low-rank part.
+    /// </summary>
     public double NoiseLevel { get; init; }
 
     /// <inheritdoc cref="RobustPcaOptions.Lambda"/>

@@ -19,7 +19,9 @@ internal readonly record struct RpcaParameters(double Lambda, double Tau, double
     }
 }
 
-/// <summary>The proximal map of threshold·min(|y|, cap): soft thresholding below <see cref="Cut"/>, and the identity from there up.</summary>
+/// <summary>
+/// The proximal map of threshold·min(|y|, cap): soft thresholding below <see cref="Cut"/>, and the identity from there up.
+/// </summary>
 internal readonly struct CappedShrinkage(double threshold, double cap)
 {
     public double Threshold { get; } = threshold;

@@ -39,7 +39,8 @@ internal sealed class RpcaSweeps(ObservedMatrix data, WorkerTeam team)
     }
 
     /// <summary>Writes the best Y for <paramref name="x"/>, which is zero where B is missing.</summary>
-    public void Separate(ReadOnlySpan<double> x, CappedShrinkage sparse, Span<double> y) => Run(new Separation(data.Values, x, sparse, y));
+    public void Separate(ReadOnlySpan<double> x, CappedShrinkage sparse, Span<double> y) =>
+        Run(new Separation(data.Values, x, sparse, y));
 
     [MethodImpl(Simd.Inline)]
     private static T Clip<T>(T gap, double threshold) where T : struct, ILanes<T> => T.Min(T.Max(gap, T.Of(-threshold)), T.Of(threshold));
@@ -58,7 +59,8 @@ internal sealed class RpcaSweeps(ObservedMatrix data, WorkerTeam team)
         return total;
     }
 
-    private readonly ref struct Job<TSweep>(TSweep sweep, int length, Sums<double>[] sums) : ITeamJob where TSweep : IShared, allows ref struct
+    private readonly ref struct Job<TSweep>(TSweep sweep, int length, Sums<double>[] sums) : ITeamJob
+        where TSweep : IShared, allows ref struct
     {
         private readonly TSweep sweep = sweep;
 
@@ -71,7 +73,8 @@ internal sealed class RpcaSweeps(ObservedMatrix data, WorkerTeam team)
     }
 
     private ref struct Descent(
-        ReadOnlySpan<double> b, ReadOnlySpan<double> x, Span<double> previous, double inertia, CappedShrinkage sparse, Span<double> anchor)
+        ReadOnlySpan<double> b, ReadOnlySpan<double> x, Span<double> previous, double inertia,
+        CappedShrinkage sparse, Span<double> anchor)
         : IShared
     {
         private readonly ReadOnlySpan<double> b = b, x = x;

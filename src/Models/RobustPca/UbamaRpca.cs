@@ -28,7 +28,8 @@ internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
         (this.data, Parameters, mu, nu) = (data, parameters, options.Mu, options.Nu);
         (multiplier, svd) = (options.Provider.CreateMultiplier(team), options.Provider.CreateSvd(data.LineLength, data.Lines));
         (blocks, subgradient) = (AlignedBuffer.Uninitialized(2L * data.Size), AlignedBuffer.Uninitialized(data.Size));
-        (left, right) = (AlignedBuffer.Uninitialized(data.LineLength * data.MaxRank), AlignedBuffer.Uninitialized(data.MaxRank * data.Lines));
+        (left, right) =
+            (AlignedBuffer.Uninitialized(data.LineLength * data.MaxRank), AlignedBuffer.Uninitialized(data.MaxRank * data.Lines));
         (values, solver) = (AlignedBuffer.Uninitialized(data.MaxRank), new(this));
     }
 
@@ -51,7 +52,8 @@ internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
         (RpcaParameters found, double least) = (pilot.Parameters, pilot.SingularValues is [.., double last] ? last : 0);
         double lambda = (options.Lambda ?? options.NoiseLevel) is null ? Math.Max(found.Lambda, least / 1000) : found.Lambda;
         return new(
-            lambda, found.Tau, options.LowRankCap ?? Math.Max(least / 2, lambda), options.SparseCap ?? Math.Max(data.Typical / 2, found.SparseCap));
+            lambda, found.Tau, options.LowRankCap ?? Math.Max(least / 2, lambda),
+            options.SparseCap ?? Math.Max(data.Typical / 2, found.SparseCap));
     }
 
     public SolveResult Solve(Span<double> lowRank, Span<double> sparse, SolveOptions options, CancellationToken token)
@@ -78,7 +80,8 @@ internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
     public override void StepFirst(BlockStep move)
     {
         Span<double> next = move.Next.First;
-        Simd.Sweep(new LowRankDescent(data.Values, move.Current.First, move.Current.Second, subgradient, Parameters.Lambda, mu, next), data.Size);
+        BlockState now = move.Current;
+        Simd.Sweep(new LowRankDescent(data.Values, now.First, now.Second, subgradient, Parameters.Lambda, mu, next), data.Size);
         Factor(next, new(Parameters.Lambda / mu, double.PositiveInfinity));
         for (int j = 0; j < rank; j++)
             Vectors.Scale(values[j], LeftVectors(rank).Line(j), LeftVectors(rank).Line(j));
@@ -96,7 +99,8 @@ internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
 
     public override double Residual(BlockStep move)
     {
-        double first = Vectors.Distance(move.Next.First, move.Current.First), second = Vectors.Distance(move.Next.Second, move.Current.Second);
+        double first = Vectors.Distance(move.Next.First, move.Current.First);
+        double second = Vectors.Distance(move.Next.Second, move.Current.Second);
         double residual = double.Hypot(mu * first, nu * second) / (Parameters.Lambda * Math.Sqrt(Math.Max(rank, 1)));
         return double.IsFinite(residual) ? residual : double.NaN;
     }

@@ -91,7 +91,8 @@ public sealed class RobustPcaContractTests
     public void The_parts_have_the_layout_of_the_data(RobustPcaSolver solver)
     {
         RobustPcaOptions options = new() { Solver = solver, Lambda = 1, Tau = 0.1, LowRankCap = 20, SparseCap = 1 };
-        Split byRows = Split.Of(Sample.Data, options), byColumns = Split.Of((DenseMatrix)Sample.Data.StoredAs(Storage.ColumnMajor), options);
+        Split byRows = Split.Of(Sample.Data, options);
+        Split byColumns = Split.Of((DenseMatrix)Sample.Data.StoredAs(Storage.ColumnMajor), options);
         Close.Vectors(byRows.LowRank, DenseMatrix.ColumnMajor(byColumns.LowRank, 70, 50).ToArray(), 1e-3);
     }
 
@@ -125,7 +126,8 @@ public sealed class RobustPcaContractTests
     [Fact]
     public void Bad_input_is_refused_with_its_cause()
     {
-        static void Refused(string cause, Func<object> action) => Assert.Contains(cause, Assert.ThrowsAny<ArgumentException>(action).Message);
+        static void Refused(string cause, Func<object> action) =>
+            Assert.Contains(cause, Assert.ThrowsAny<ArgumentException>(action).Message);
         static DenseMatrix Tiny(params double[] entries) => DenseMatrix.ColumnMajor(entries, 2, entries.Length / 2);
 
         Refused("The mask is 50 x 70, but the data is 70 x 50", () => new RobustPca(Sample.Data, Sample.Data.Transpose()));
@@ -155,7 +157,8 @@ public sealed class RobustPcaContractTests
         for (int trial = 0; trial < 300; trial++)
         {
             int rows = random.Next(2, 12), columns = random.Next(2, 12), kinds = random.Next(1, awkward.Length + 1);
-            double[] data = [.. Enumerable.Range(0, rows * columns).Select(k => k > 0 && random.Next(2) == 0 ? awkward[random.Next(kinds)] : k % 3)];
+            double[] data =
+                [.. Enumerable.Range(0, rows * columns).Select(k => k > 0 && random.Next(2) == 0 ? awkward[random.Next(kinds)] : k % 3)];
             Split found = Split.Of(DenseMatrix.RowMajor(data, rows, columns), limits: new() { MaxIterations = 300 });
             Assert.True(double.IsFinite(found.Result.Objective), $"Trial {trial}: {found.Result}");
             for (int k = 0; k < data.Length; k++)

@@ -12,7 +12,8 @@ public sealed class RobustPcaReferenceTests
 
     private static readonly RobustPcaOptions Capped = new() { Lambda = 1.5, Tau = 0.14, LowRankCap = 25, SparseCap = 1 };
 
-    private static readonly RobustPcaOptions Convex = Capped with { LowRankCap = double.PositiveInfinity, SparseCap = double.PositiveInfinity };
+    private static readonly RobustPcaOptions Convex =
+        Capped with { LowRankCap = double.PositiveInfinity, SparseCap = double.PositiveInfinity };
 
     [Theory]
     [InlineData(BackendKind.Managed)]
@@ -47,7 +48,8 @@ public sealed class RobustPcaReferenceTests
         Split start = Split.Of(data, options, new() { MaxIterations = 5 });
         Split found = Split.Of(data, options, new() { Tolerance = 0, MaxIterations = 20 }, start);
 
-        Dictionary<string, double[]> expected = Reference(data, options, "out['x'], out['y'], _ = rpca_ubama(*problem, 1.3, 2, tol=0, max_iter=25)");
+        Dictionary<string, double[]> expected =
+            Reference(data, options, "out['x'], out['y'], _ = rpca_ubama(*problem, 1.3, 2, tol=0, max_iter=25)");
         Close.Vectors(expected["x"], found.LowRank, 1e-10);
         Close.Vectors(expected["y"], found.Sparse, 1e-10);
     }
