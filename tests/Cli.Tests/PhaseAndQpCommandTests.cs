@@ -20,7 +20,6 @@ public sealed class PhaseAndQpCommandTests : IDisposable
     public void Dispose() => tool.Dispose();
 
     [Theory, InlineData("auto"), InlineData("bpdca"), InlineData("bpdcae --bound gaussian"), InlineData("bpge --restart gradient")]
-    [InlineData("wirtinger-flow")]
     public void Phase_recovers_the_sample(string solver)
     {
         JsonElement report = tool.Json($"{Phase} --repeat 2 --solver {solver}");

@@ -54,10 +54,10 @@ public class PhaseRetrievalTests
     public void Auto_does_not_depend_on_the_scale_of_the_matrix(double scale) =>
         Assert.InRange(Error(Intensities.Of(random.GaussianMatrix(300, 50, scale), random)), 0, 1e-7);
 
-    [Fact]
-    public void Auto_copes_with_heavy_tails()
+    [Theory, InlineData(3), InlineData(2)]
+    public void Auto_copes_with_heavy_tails(int degreesOfFreedom)
     {
-        double Student() => random.NextGaussian() / Math.Sqrt(random.Gaussian(3).Average(value => value * value));
+        double Student() => random.NextGaussian() / Math.Sqrt(random.Gaussian(degreesOfFreedom).Average(value => value * value));
         for (int trial = 0; trial < 10; trial++)
         {
             var matrix = DenseMatrix.RowMajor(Enumerable.Range(0, 512 * 64).Select(_ => Student()).ToArray(), 512, 64);
@@ -75,7 +75,7 @@ public class PhaseRetrievalTests
         SolveResult result = model.Solve(b, x, new() { Tolerance = 1e-7 });
         Assert.True(result.Converged);
         Assert.InRange(Intensities.Error(x, data.Truth), 0, 0.03);
-        Assert.InRange(model.Misfit(b, x), 0.03, PhaseRetrieval.PoorMisfit);
+        Assert.InRange(model.Misfit(b, x), 0.03, model.PoorMisfit);
 
         double[] gradient = data.Matrix.Transpose().Times([.. data.Matrix.Times(x).Zip(b, (u, value) => (u * u - value) * u)]);
         double violation = Math.Sqrt(gradient.Zip(x, (g, v) => v == 0 ? Math.Max(Math.Abs(g) - lambda, 0) : g + Math.CopySign(lambda, v)).Sum(g => g * g));
@@ -90,12 +90,12 @@ public class PhaseRetrievalTests
         int failures = 0;
         for (int trial = 0; trial < 30; trial++)
         {
-            var data = Intensities.Gaussian(random, 140, 64, density: 1);
+            var data = Intensities.Gaussian(random, 128, 64, density: 1);
             using var model = new PhaseRetrieval(data.Matrix);
             double[] x = new double[64];
             model.Solve(data.Values, x);
             bool failed = Intensities.Error(x, data.Truth) > 1e-4;
-            Assert.True(failed == model.Misfit(data.Values, x) > PhaseRetrieval.PoorMisfit, $"The misfit is {model.Misfit(data.Values, x)}.");
+            Assert.True(failed == model.Misfit(data.Values, x) > model.PoorMisfit, $"The misfit is {model.Misfit(data.Values, x)}.");
             failures += failed ? 1 : 0;
         }
         Assert.InRange(failures, 1, 29);

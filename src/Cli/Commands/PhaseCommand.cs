@@ -50,8 +50,8 @@ internal sealed class PhaseCommand : SolvingCommand
 
         double misfit = model.Misfit(b, x);
         report.Add("misfit", misfit);
-        report.Add("poorFit", misfit > PhaseRetrieval.PoorMisfit);
-        if (misfit > PhaseRetrieval.PoorMisfit)
+        report.Add("poorFit", misfit > model.PoorMisfit);
+        if (misfit > model.PoorMisfit)
         {
             job.Note(
                 $"Poor fit: (Ax)^2 misses the intensities by {100 * misfit:F0}%. Unless they are that noisy, this is not the signal. " +

@@ -6,41 +6,47 @@ namespace HpcDc.Models;
 /// ¼ Σ (u² − b)² with u = Ax, as f₁ = ¼ Σ (u⁴ + b²) less f₂ = ½ Σ b·u², or for BPG as f₁ alone. The images of the points ahead follow
 /// from those of the iterates, so one pass over A gives Ax, the next slope and the gap that backtracking tests.
 /// </summary>
+/// <remarks>With a balance, each u² and b is multiplied by its row's factor. Exact data then have the same answer.</remarks>
 internal sealed class IntensityFit : BregmanProblem, IRowFunction
 {
     private readonly LinearOperator matrix;
     private readonly Sensing sensing;
     private readonly bool splits;
+    private readonly ReadOnlyMemory<double> balance;
+    private readonly double squaredFrobeniusNorm;
     private readonly AlignedBuffer b, slopes;
     private (AlignedBuffer Image, AlignedBuffer Ahead) accepted, trial;
     private double inertia, gap;
 
-    public IntensityFit(LinearOperator matrix, Sensing sensing, PhaseRetrievalOptions options)
+    public IntensityFit(LinearOperator matrix, Sensing sensing, PhaseRetrievalOptions options, ReadOnlyMemory<double> balance = default)
         : base(
             matrix.Columns,
             options.Solver is PhaseSolver.Bpg or PhaseSolver.Bpge ? BregmanKernel.QuarticPlusQuadratic() : BregmanKernel.Quartic,
             options.Lambda > 0 ? new L1Norm(options.Lambda) : null)
     {
         (this.matrix, this.sensing, splits) = (matrix, sensing, Kernel == BregmanKernel.Quartic);
+        this.balance = balance;
+        squaredFrobeniusNorm = balance.IsEmpty ? sensing.SquaredFrobeniusNorm : Vectors.Dot(balance.Span, sensing.SquaredRowNorms);
         (b, slopes, accepted, trial) = (New(), New(), (New(), New()), (New(), New()));
 
         AlignedBuffer New() => AlignedBuffer.Zeroed(matrix.Rows);
     }
-
-    public ReadOnlySpan<double> Intensities => b;
 
     /// <summary>‖x‖, if A treats all directions alike.</summary>
     public double ExpectedNorm { get; private set; }
 
     public void SetIntensities(ReadOnlySpan<double> intensities)
     {
-        intensities.CopyTo(b);
+        if (balance.IsEmpty)
+            intensities.CopyTo(b);
+        else
+            Vectors.Multiply(intensities, balance.Span, b);
         accepted.Image.Span.Clear();
         accepted.Ahead.Span.Clear();
 
         // Noise averages out of the plain sum. If it has swamped that, only the positive intensities are evidence of a signal.
         double sum = Vectors.Sum(b), energy = sum > 0 ? sum : (sum + Vectors.SumOfMagnitudes(b)) / 2;
-        ExpectedNorm = Math.Sqrt(Dimension * energy / sensing.SquaredFrobeniusNorm);
+        ExpectedNorm = Math.Sqrt(Dimension * energy / squaredFrobeniusNorm);
     }
 
     public override void Linearize(ReadOnlySpan<double> x, ReadOnlySpan<double> ahead, double inertia, Span<double> slope)
@@ -58,7 +64,9 @@ internal sealed class IntensityFit : BregmanProblem, IRowFunction
     // At the answer ⟨x, ∇f₁⟩ = ⟨x, ∇f₂⟩ = ‖b‖², so this is the size of the two gradients that must cancel.
     public override double GradientScale() => ExpectedNorm > 0 ? Vectors.SquaredNorm(b) / ExpectedNorm : 0;
 
-    public override double Smoothness() => sensing.Smoothness(b);
+    // Backtracking starts just above 3mσ⁴, which for Gaussian entries is on average how much more f₁ curves than the kernel.
+    public override double Smoothness() =>
+        (balance.IsEmpty ? sensing.Bound(b) : null) ?? 4 * Math.Pow(squaredFrobeniusNorm / Dimension, 2) / matrix.Rows;
 
     public double Misfit(ReadOnlySpan<double> x)
     {
@@ -72,41 +80,43 @@ internal sealed class IntensityFit : BregmanProblem, IRowFunction
         int count = predictions.Length;
         var rows = new Rows(
             predictions, accepted.Image.Slice(firstRow, count), accepted.Ahead.Slice(firstRow, count), b.Slice(firstRow, count),
-            inertia, splits, trial.Ahead.Slice(firstRow, count), slopes[..count]);
+            new(1, balance.IsEmpty ? [] : balance.Span.Slice(firstRow, count)), inertia, splits, trial.Ahead.Slice(firstRow, count), slopes[..count]);
         return Simd.Sweep(rows, count).A;
     }
 
-    private double SquaredMisfit(ReadOnlySpan<double> image) => Simd.Sweep(new Errors(image, b), b.Length).A;
+    private double SquaredMisfit(ReadOnlySpan<double> image) => Simd.Sweep(new Errors(image, b, new(1, balance.Span)), b.Length).A;
 
     [method: MethodImpl(Simd.Inline)]
     private readonly ref struct Rows(
         ReadOnlySpan<double> image, ReadOnlySpan<double> before, ReadOnlySpan<double> anchor, ReadOnlySpan<double> b,
-        double inertia, bool splits, Span<double> ahead, Span<double> slopes) : ISweep
+        Scaled factors, double inertia, bool splits, Span<double> ahead, Span<double> slopes) : ISweep
     {
         private readonly ReadOnlySpan<double> image = image, before = before, anchor = anchor, b = b;
+        private readonly Scaled factors = factors;
         private readonly Span<double> ahead = ahead, slopes = slopes;
 
         [MethodImpl(Simd.Inline)]
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
-            T u = T.Load(image, i), next = u + inertia * (u - T.Load(before, i));
+            T factor = factors.Load<T>(i), u = T.Load(image, i), next = u + inertia * (u - T.Load(before, i));
             next.Store(ahead, i);
-            (next * next * next - T.Load(b, i) * (splits ? u : next)).Store(slopes, i);
+            (factor * (factor * next * next * next - T.Load(b, i) * (splits ? u : next))).Store(slopes, i);
 
             // The gap of u⁴/4 as a sum of squares, which does not cancel.
-            T from = T.Load(anchor, i), p = (u - from) * (u + from), q = (u - from) * from;
+            T from = T.Load(anchor, i), move = factor * (u - from), p = move * (u + from), q = move * from;
             sums.A += 0.25 * (p * p) + 0.5 * (q * q);
         }
     }
 
-    private readonly ref struct Errors(ReadOnlySpan<double> image, ReadOnlySpan<double> b) : ISweep
+    private readonly ref struct Errors(ReadOnlySpan<double> image, ReadOnlySpan<double> b, Scaled factors) : ISweep
     {
         private readonly ReadOnlySpan<double> image = image, b = b;
+        private readonly Scaled factors = factors;
 
         [MethodImpl(Simd.Inline)]
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
-            T u = T.Load(image, i), error = u * u - T.Load(b, i);
+            T u = T.Load(image, i), error = factors.Load<T>(i) * u * u - T.Load(b, i);
             sums.A += error * error;
         }
     }

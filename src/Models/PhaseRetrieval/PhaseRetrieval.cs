@@ -1,5 +1,3 @@
-using System.Diagnostics;
-
 namespace HpcDc.Models;
 
 /// <summary>Finds x from the intensities b ≈ (Ax)² by minimising ¼ Σ ((aᵀx)² − b)² + λ‖x‖₁ over the rows a of A.</summary>
@@ -9,12 +7,9 @@ namespace HpcDc.Models;
 /// </remarks>
 public sealed class PhaseRetrieval : IDisposable
 {
-    /// <summary>The <see cref="Misfit"/> above which the answer is a wrong local minimum, or else the data are very noisy.</summary>
-    public const double PoorMisfit = 0.1;
-
     private const double DefaultTolerance = 1e-9;
 
-    private readonly WorkspacePool<Workspace> workspaces;
+    private readonly WorkspacePool<PhaseWorkspace> workspaces;
 
     /// <param name="matrix">A, which is not copied. An iteration reads a row-major matrix once, and a column-major one twice.</param>
     /// <param name="options">The penalty, the solver and the threads.</param>
@@ -44,27 +39,34 @@ public sealed class PhaseRetrieval : IDisposable
     /// <summary>The length of x.</summary>
     public int Columns { get; }
 
+    /// <summary>
+    /// The <see cref="Misfit"/> above which the answer is a wrong local minimum, or else the data are very noisy. It is 0.1, and less
+    /// below three rows to a column, where wrong answers fit better.
+    /// </summary>
+    public double PoorMisfit => Math.Clamp(0.05 * (Rows - Columns) / Columns, 0.01, 0.1);
+
     /// <summary>The name of the algorithm that runs.</summary>
     public string SolverName => workspaces.First.Solver.Name;
 
     /// <summary>Solves for one vector of intensities, and allocates nothing.</summary>
     /// <param name="intensities">b. Noise may have made some negative.</param>
-    /// <param name="x">The start on entry and the answer on return. Zeros ask for the spectral start, whose steps are not counted.</param>
+    /// <param name="x">The start on entry and the answer on return. Zeros ask for the spectral start, whose steps go uncounted.</param>
     /// <param name="options">The limits. The tolerance is 1e-9 by default.</param>
     /// <param name="cancellationToken">Stops the solve within one pass over A.</param>
     public SolveResult Solve(
         ReadOnlySpan<double> intensities, Span<double> x, SolveOptions options = default, CancellationToken cancellationToken = default)
     {
         CheckArguments(intensities, x);
-        using WorkspacePool<Workspace>.Lease lease = workspaces.Rent();
+        using WorkspacePool<PhaseWorkspace>.Lease lease = workspaces.Rent();
         return lease.Workspace.Solve(intensities, x, options with { Tolerance = options.Tolerance ?? DefaultTolerance }, cancellationToken);
     }
 
     /// <summary>‖(Ax)² − b‖ / ‖b‖: about the relative noise if x is the signal. Compare it with <see cref="PoorMisfit"/>.</summary>
+    /// <remarks>If a few long rows of A would dominate both norms, they are first scaled down to the length of the others.</remarks>
     public double Misfit(ReadOnlySpan<double> intensities, ReadOnlySpan<double> x)
     {
         CheckArguments(intensities, x);
-        using WorkspacePool<Workspace>.Lease lease = workspaces.Rent();
+        using WorkspacePool<PhaseWorkspace>.Lease lease = workspaces.Rent();
         return lease.Workspace.Misfit(intensities, x);
     }
 
@@ -99,57 +101,5 @@ public sealed class PhaseRetrieval : IDisposable
         Check.Finite(intensities);
         Check.Length(x, Columns);
         Check.Finite(x);
-    }
-
-    private sealed class Workspace
-    {
-        private readonly IntensityFit fit;
-        private readonly SpectralStart spectral;
-        private readonly AlignedBuffer point;
-
-        public Workspace(LinearOperator matrix, Sensing sensing, PhaseRetrievalOptions options)
-        {
-            fit = new(matrix, sensing, options);
-            spectral = new(matrix, sensing, fit, trimmed: options.Solver == PhaseSolver.Auto);
-            point = AlignedBuffer.Uninitialized(matrix.Columns);
-            BpdcaOptions preset = options.Solver switch
-            {
-                PhaseSolver.Bpdca => BpdcaOptions.Plain,
-                PhaseSolver.Bpdcae => BpdcaOptions.Extrapolated,
-                PhaseSolver.Bpg => BpdcaOptions.Bpg,
-                PhaseSolver.Bpge => BpdcaOptions.Bpge,
-                _ => new() { Name = "bpdcae-backtracking" },
-            };
-            Solver = options.Solver == PhaseSolver.WirtingerFlow
-                ? new WirtingerFlow(fit, matrix.Rows)
-                : new Bpdca(fit, preset with { Restart = options.Restart ?? preset.Restart });
-        }
-
-        public Solver Solver { get; }
-
-        public SolveResult Solve(ReadOnlySpan<double> intensities, Span<double> x, SolveOptions options, CancellationToken token)
-        {
-            long startedAt = Stopwatch.GetTimestamp();
-            fit.SetIntensities(intensities);
-            x.CopyTo(point);
-
-            // Zero is stationary whatever the data, so it is no use as a start.
-            if (Vectors.SumOfMagnitudes(x) == 0)
-            {
-                if (spectral.Solve(point, new() { TimeLimit = options.TimeLimit }, token).Status == SolveStatus.Diverged)
-                    return new(SolveStatus.Diverged, 0, double.NaN, double.NaN, options.Tolerance ?? 0);
-            }
-
-            SolveResult result = Solver.Solve(point, options.After(startedAt), token);
-            if (result.Status != SolveStatus.Diverged)
-                point.Span.CopyTo(x);
-            return result;
-        }
-
-        public double Misfit(ReadOnlySpan<double> intensities, ReadOnlySpan<double> x)
-        {
-            fit.SetIntensities(intensities);
-            return fit.Misfit(x);
-        }
     }
 }

@@ -6,6 +6,9 @@ internal sealed class Sensing
     // Up to this many columns, forming AᵀWA is quicker than the hundred or so passes that the Lanczos method would make over A.
     private const int WidestGram = 1000, RowsPerPanel = 256, Probes = 64;
 
+    // The mean of ‖a‖⁴ over the squared mean of ‖a‖², which for d Gaussian columns is 1 + 2/d.
+    private const double Unevenness = 1.5;
+
     private readonly double[] squaredRowNorms;
     private readonly double? fixedBound;
     private readonly bool sumBound;
@@ -27,8 +30,7 @@ internal sealed class Sensing
         if (!(variance is > 1e-100 and < 1e100))
             Check.Fail(nameof(matrix), $"The matrix's typical entry is {Math.Sqrt(variance)}, but must be between 1e-50 and 1e50 in size.");
 
-        // For Gaussian entries, f₁ curves on average 3mσ⁴ times as much as the kernel.
-        Guess = 4.0 * matrix.Rows * variance * variance;
+        Balance = FindBalance();
         PhaseBound? bound = options.Bound ?? options.Solver switch
         {
             PhaseSolver.Bpg or PhaseSolver.Bpge => PhaseBound.Sum,
@@ -49,15 +51,16 @@ internal sealed class Sensing
 
     public double SquaredFrobeniusNorm { get; }
 
-    private double Guess { get; }
+    /// <summary>If a few long rows dominate the objective, factors on the squared rows that even them out. Otherwise it is empty.</summary>
+    public ReadOnlyMemory<double> Balance { get; }
 
-    /// <summary>The bound on L that was asked for, or else a first guess for backtracking.</summary>
-    public double Smoothness(ReadOnlySpan<double> intensities)
+    /// <summary>The bound on L that was asked for, if any.</summary>
+    public double? Bound(ReadOnlySpan<double> intensities)
     {
-        double constant = fixedBound ?? Guess;
+        double data = 0;
         for (int i = 0; sumBound && i < intensities.Length; i++)
-            constant += squaredRowNorms[i] * Math.Abs(intensities[i]);
-        return constant;
+            data += squaredRowNorms[i] * Math.Abs(intensities[i]);
+        return fixedBound + data;
     }
 
     /// <summary>‖diag(factors)·A‖², where no factors stand for ones.</summary>
@@ -79,6 +82,18 @@ internal sealed class Sensing
         }
         Shuffles.MirrorLower(gram);
         return Math.Sqrt(new MatrixOperator(DenseMatrix.RowMajor(entries, order, order)).SquaredNorm());
+    }
+
+    // The shortest quarter of the rows are left as they are, since stretching them would magnify their noise.
+    private double[] FindBalance()
+    {
+        double mean = SquaredFrobeniusNorm / squaredRowNorms.Length;
+        if (Vectors.SquaredNorm(squaredRowNorms) < Unevenness * mean * SquaredFrobeniusNorm)
+            return [];
+        double[] sorted = Array.FindAll(squaredRowNorms, square => square > 0);
+        Array.Sort(sorted);
+        double quartile = sorted[sorted.Length / 4];
+        return Array.ConvertAll(squaredRowNorms, square => quartile / Math.Max(square, quartile));
     }
 
     private void MeasureRows(Matrix matrix, WorkerTeam team)

@@ -9,7 +9,7 @@ namespace HpcDc.Models;
 /// b/‖a‖² relative to its mean: they are bounded, and count a small intensity as evidence too. They follow Mondelli and Montanari,
 /// "Fundamental limits of weak recovery with applications to phase retrieval".
 /// </remarks>
-internal sealed class SpectralStart(LinearOperator matrix, Sensing sensing, IntensityFit fit, bool trimmed)
+internal sealed class SpectralStart(LinearOperator matrix, Sensing sensing, bool trimmed)
     : Solver("spectral-start", matrix.Columns), IRowFunction
 {
     private const int MaxSteps = 100;
@@ -18,6 +18,7 @@ internal sealed class SpectralStart(LinearOperator matrix, Sensing sensing, Inte
     private readonly double[] probe = LanczosBasis.Probe(matrix.Columns), ritz = new double[MaxSteps], point = new double[matrix.Columns];
     private readonly AlignedBuffer weights = AlignedBuffer.Uninitialized(matrix.Rows);
     private readonly AlignedBuffer image = AlignedBuffer.Uninitialized(matrix.Rows), weighted = AlignedBuffer.Uninitialized(matrix.Rows);
+    private double norm;
 
     // The trimmed start only has to land in the right basin. The paper's is the eigenvector itself.
     protected override double DefaultTolerance => trimmed ? 3e-3 : 1e-12;
@@ -30,9 +31,21 @@ internal sealed class SpectralStart(LinearOperator matrix, Sensing sensing, Inte
                 basis.Next.CopyTo(point);
             else
                 basis.Combine(ritz, point);
-            Vectors.Scale(Math.CopySign(fit.ExpectedNorm, TensorPrimitives.MaxMagnitude<double>(point)), point, point);
+            Vectors.Scale(Math.CopySign(norm, TensorPrimitives.MaxMagnitude<double>(point)), point, point);
             return point;
         }
+    }
+
+    /// <summary>Sets the data of the next solve, and the length of its answer.</summary>
+    public void Set(ReadOnlySpan<double> intensities, double expectedNorm)
+    {
+        norm = expectedNorm;
+
+        // The weights are negated, because the basis finds the lowest eigenvector.
+        if (trimmed)
+            Trim(intensities, sensing.SquaredRowNorms, weights);
+        else
+            Vectors.Scale(-1, intensities, weights);
     }
 
     [MethodImpl(Simd.Hot)]
@@ -45,15 +58,7 @@ internal sealed class SpectralStart(LinearOperator matrix, Sensing sensing, Inte
     protected override double Start(ReadOnlySpan<double> x)
     {
         basis.Restart(probe);
-        if (fit.ExpectedNorm == 0)
-            return 0;
-
-        // The weights are negated, because the basis finds the lowest eigenvector.
-        if (trimmed)
-            Trim(fit.Intensities, sensing.SquaredRowNorms, weights);
-        else
-            Vectors.Scale(-1, fit.Intensities, weights);
-        return double.PositiveInfinity;
+        return norm == 0 ? 0 : double.PositiveInfinity;
     }
 
     protected override double Step(int iteration)

@@ -1,0 +1,71 @@
+using System.Diagnostics;
+
+namespace HpcDc.Models;
+
+/// <summary>The stages of one phase retrieval: the spectral start, a solve with evened rows if they need it, and the solve itself.</summary>
+internal sealed class PhaseWorkspace
+{
+    private const int MaxBalancedSteps = 2000;
+
+    private readonly IntensityFit fit, balanced;
+    private readonly SpectralStart spectral;
+    private readonly Bpdca? balancedSolver;
+    private readonly AlignedBuffer point;
+
+    public PhaseWorkspace(LinearOperator matrix, Sensing sensing, PhaseRetrievalOptions options)
+    {
+        bool auto = options.Solver == PhaseSolver.Auto;
+        fit = new(matrix, sensing, options);
+        balanced = sensing.Balance.IsEmpty ? fit : new(matrix, sensing, new(), sensing.Balance);
+        balancedSolver = auto && balanced != fit ? new(balanced, new() { Name = "balanced-start" }) : null;
+        spectral = new(matrix, sensing, trimmed: auto);
+        point = AlignedBuffer.Uninitialized(matrix.Columns);
+        BpdcaOptions preset = options.Solver switch
+        {
+            PhaseSolver.Bpdca => BpdcaOptions.Plain,
+            PhaseSolver.Bpdcae => BpdcaOptions.Extrapolated,
+            PhaseSolver.Bpg => BpdcaOptions.Bpg,
+            PhaseSolver.Bpge => BpdcaOptions.Bpge,
+            _ => new() { Name = "bpdcae-backtracking" },
+        };
+        Solver = options.Solver == PhaseSolver.WirtingerFlow
+            ? new WirtingerFlow(fit, matrix.Rows)
+            : new Bpdca(fit, preset with { Restart = options.Restart ?? preset.Restart });
+    }
+
+    public Solver Solver { get; }
+
+    public SolveResult Solve(ReadOnlySpan<double> intensities, Span<double> x, SolveOptions options, CancellationToken token)
+    {
+        long startedAt = Stopwatch.GetTimestamp();
+        fit.SetIntensities(intensities);
+        x.CopyTo(point);
+
+        // Zero is stationary whatever the data, so it is no use as a start.
+        if (Vectors.SumOfMagnitudes(x) == 0 && !FindStart(intensities, options, startedAt, token))
+            return new(SolveStatus.Diverged, 0, double.NaN, double.NaN, options.Tolerance ?? 0);
+
+        SolveResult result = Solver.Solve(point, options.After(startedAt), token);
+        if (result.Status != SolveStatus.Diverged)
+            point.Span.CopyTo(x);
+        return result;
+    }
+
+    public double Misfit(ReadOnlySpan<double> intensities, ReadOnlySpan<double> x)
+    {
+        balanced.SetIntensities(intensities);
+        return balanced.Misfit(x);
+    }
+
+    private bool FindStart(ReadOnlySpan<double> intensities, SolveOptions options, long startedAt, CancellationToken token)
+    {
+        if (balancedSolver is not null)
+            balanced.SetIntensities(intensities);
+        spectral.Set(intensities, (balancedSolver is null ? fit : balanced).ExpectedNorm);
+        if (spectral.Solve(point, new() { TimeLimit = options.TimeLimit }, token).Status == SolveStatus.Diverged)
+            return false;
+        int steps = Math.Min(options.MaxIterations ?? MaxBalancedSteps, MaxBalancedSteps);
+        balancedSolver?.Solve(point, options.After(startedAt) with { MaxIterations = steps, Observer = null }, token);
+        return true;
+    }
+}
