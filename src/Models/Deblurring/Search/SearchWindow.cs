@@ -1,0 +1,77 @@
+using System.Runtime.CompilerServices;
+
+namespace HpcDc.Models;
+
+/// <summary>The part of a picture in which its kernel is sought. It bounds the cost of the search, whatever the size of the picture.</summary>
+internal static class SearchWindow
+{
+    private const int LeastSide = 512, KernelsPerSide = 8, SampleEvery = 4;
+
+    public static ImageShape Size(ImageShape shape, int kernelSize)
+    {
+        int side = Math.Max(LeastSide, KernelsPerSide * kernelSize);
+        return new(Math.Min(shape.Height, side), Math.Min(shape.Width, side));
+    }
+
+    /// <summary>Writes the mean of the channels in the window that has most edges, shifted and scaled to mean 0 and variance 1.</summary>
+    /// <returns>The standard deviation that it had, or zero if the window is flat.</returns>
+    public static double Extract(ReadOnlySpan<double> image, ImageShape shape, int kernelSize, MatrixSpan window)
+    {
+        (int top, int left) = Choose(image, shape, Math.Max(kernelSize / 2, 1), new(window.Rows, window.Columns));
+        double count = (double)window.Rows * window.Columns, sum = 0, squares = 0;
+        window.Clear();
+        for (int row = 0; row < window.Rows; row++)
+        {
+            for (int channel = 0; channel < shape.Channels; channel++)
+                Vectors.AddScaled(1, shape.Plane(image, channel).Line(top + row).Slice(left, window.Columns), window.Line(row));
+            sum += Vectors.Sum(window.Line(row));
+        }
+        for (int row = 0; row < window.Rows; row++)
+        {
+            Vectors.Shift(window.Line(row), -sum / count, window.Line(row));
+            squares += Vectors.SquaredNorm(window.Line(row));
+        }
+        double deviation = Math.Sqrt(squares / count);
+        for (int row = 0; row < window.Rows; row++)
+            Vectors.Scale(1 / deviation, window.Line(row), window.Line(row));
+        return deviation > 1e-9 * Math.Abs(sum / count) && double.IsFinite(deviation) ? deviation / shape.Channels : 0;
+    }
+
+    /// <summary>Tries windows that overlap by half.</summary>
+    private static (int Top, int Left) Choose(ReadOnlySpan<double> image, ImageShape shape, int lag, ImageShape window)
+    {
+        int spareRows = shape.Height - window.Height, spareColumns = shape.Width - window.Width;
+        int down = (int)Math.Ceiling(2.0 * spareRows / window.Height), across = (int)Math.Ceiling(2.0 * spareColumns / window.Width);
+        ((int, int) best, double most) = ((0, 0), 0);
+        for (int i = 0; i <= down; i++)
+        {
+            for (int j = 0; j <= across; j++)
+            {
+                int top = (int)((long)spareRows * i / Math.Max(down, 1)), left = (int)((long)spareColumns * j / Math.Max(across, 1));
+                double edges = 0;
+                for (int channel = 0; channel < shape.Channels; channel++)
+                    edges += WeakestDirection(shape.Plane(image, channel).Block(top, left, window.Height, window.Width), lag);
+                if (edges > most)
+                    (best, most) = ((top, left), edges);
+            }
+        }
+        return best;
+    }
+
+    /// <summary>The smaller eigenvalue of the structure tensor: edges that all run one way say nothing of motion along them.</summary>
+    [MethodImpl(Simd.Hot)]
+    private static double WeakestDirection(ReadOnlyMatrixSpan block, int lag)
+    {
+        double xx = 0, yy = 0, xy = 0;
+        for (int row = lag; row < block.Rows - lag; row += SampleEvery)
+        {
+            ReadOnlySpan<double> above = block.Line(row - lag), line = block.Line(row), below = block.Line(row + lag);
+            for (int column = lag; column < line.Length - lag; column += SampleEvery)
+            {
+                double x = line[column + lag] - line[column - lag], y = below[column] - above[column];
+                (xx, yy, xy) = (xx + x * x, yy + y * y, xy + x * y);
+            }
+        }
+        return xx + yy - double.Hypot(xx - yy, 2 * xy);
+    }
+}
