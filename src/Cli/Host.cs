@@ -5,6 +5,8 @@ namespace HpcDc.Cli;
 /// <param name="Error">For messages.</param>
 internal sealed record Host(TextWriter Out, TextWriter Error)
 {
+    public const string NotePrefix = "hpcdc: ";
+
     /// <summary>What relative input paths start from; null for the working folder.</summary>
     public string? InputFolder { get; init; }
 
@@ -17,10 +19,13 @@ internal sealed record Host(TextWriter Out, TextWriter Error)
     /// <summary>Whether someone is watching standard error, so that progress is worth showing.</summary>
     public bool IsTerminal { get; init; }
 
+    /// <summary>What the jobs of a batch share; null outside one.</summary>
+    public SharedCache? Cache { get; init; }
+
     public CancellationToken Interruption { get; init; }
 
     /// <summary>Tells the user something on standard error.</summary>
-    public void Note(string message) => Error.WriteLine($"hpcdc: {message}");
+    public void Note(string message) => Error.WriteLine(NotePrefix + message);
 
     // The runtime's count already follows affinity and cgroup limits; Slurm need not enforce either.
     private static int AllottedCores() =>

@@ -42,7 +42,7 @@ internal sealed class RecoverCommand : SolvingCommand
             starts.CopyTo(x, 0);
             model.SolveMany(measurements, x, results, limits, job.Interruption);
             return Report.Combine(results);
-        });
+        }, sharedAs: (matrix, penalty, options));
 
         job.Files.WriteMatrix(outputPath, DenseMatrix.ColumnMajor(x, matrix.Columns, problems));
         if (job.PlotPath is not null)

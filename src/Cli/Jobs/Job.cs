@@ -46,8 +46,14 @@ internal sealed class Job : IDisposable
     /// Prepares and solves, as often as --repeat says, and returns the last model, which the job disposes. All before this
     /// call counts as reading. <paramref name="solve"/> must begin from the same start each time.
     /// </summary>
-    public (TModel Model, SolveResult Result) Run<TModel>(Func<TModel> prepare, Func<TModel, SolveOptions, SolveResult> solve)
-        where TModel : IDisposable
+    /// <param name="prepare">Makes the model.</param>
+    /// <param name="solve">Solves within the limits.</param>
+    /// <param name="sharedAs">
+    /// All that the model is made from, if it is safe for concurrent solves. Jobs of a batch that give equal values share one.
+    /// </param>
+    public (TModel Model, SolveResult Result) Run<TModel>(
+        Func<TModel> prepare, Func<TModel, SolveOptions, SolveResult> solve, object? sharedAs = null)
+        where TModel : class, IDisposable
     {
         seconds = new(Stopwatch.GetElapsedTime(startedAt).TotalSeconds, double.PositiveInfinity, 0);
         bool tracing = Get(common.Trace) is not null;
@@ -56,8 +62,7 @@ internal sealed class Job : IDisposable
             Interruption.ThrowIfCancellationRequested();
             model?.Dispose();
             long preparingAt = Stopwatch.GetTimestamp();
-            TModel prepared = prepare();
-            model = prepared;
+            TModel prepared = Prepare(prepare, Get(common.Repeat) is null ? sharedAs : null);
 
             long solvingAt = Stopwatch.GetTimestamp();
             SolveResult result;
@@ -90,6 +95,21 @@ internal sealed class Job : IDisposable
     {
         model?.Dispose();
         Files.Dispose();
+    }
+
+    private TModel Prepare<TModel>(Func<TModel> prepare, object? sharedAs) where TModel : class, IDisposable
+    {
+        if (sharedAs is null || host.Cache is not SharedCache cache)
+            return (TModel)(model = prepare());
+
+        // A model's size is what it reserves, touched or not, and it makes a workspace for each job that uses it at once.
+        model = cache.Rent((typeof(TModel), sharedAs), () =>
+        {
+            long before = GC.GetAllocatedBytesForCurrentThread();
+            TModel made = prepare();
+            return (made, (GC.GetAllocatedBytesForCurrentThread() - before) * cache.Users);
+        }, out TModel shared);
+        return shared;
     }
 
     private SolveOptions Limits() => new()

@@ -5,27 +5,34 @@ namespace HpcDc.Cli;
 /// <summary>The files of one job: where they are, and reading and writing them with errors that name the file.</summary>
 internal sealed class JobFiles : IDisposable
 {
+    private const long SmallestMappedBytes = 16 << 20;
+
     private readonly ParseResult parsed;
     private readonly Host host;
     private readonly StagedFiles staged;
+    private readonly Stack<IDisposable> leases = [];
 
     /// <summary>Refuses a missing input, or an output that would replace an input or another output, before any work is done.</summary>
     public JobFiles(Command command, ParseResult parsed, Host host, ReadOptions reading)
     {
         (this.parsed, this.host, Reading) = (parsed, host, reading);
-        List<string> inputs = [], outputs = [];
-        foreach (Symbol symbol in command.Children)
-        {
-            if ((symbol is InputArgument argument ? Input(argument) : symbol is InputOption flag ? Input(flag) : null) is string input)
-                inputs.Add(Path.Exists(input) ? input : throw new UsageException($"{input}: there is no such file or folder."));
-            if (symbol is OutputOption option && Output(option) is string output)
-                outputs.Add(output);
-        }
+        string[] inputs = [.. NamedInputs(command, parsed).Select(input => Resolve(host.InputFolder, input)!)];
+        if (Array.Find(inputs, input => !Path.Exists(input)) is string missing)
+            throw new UsageException($"{missing}: there is no such file or folder.");
         staged = new(inputs);
-        staged.CheckDestinations(outputs);
+        staged.CheckDestinations(NamedOutputs(command, parsed).Select(output => Resolve(host.OutputFolder, output)!));
     }
 
     public ReadOptions Reading { get; }
+
+    /// <summary>The inputs as the command line spells them.</summary>
+    public static IEnumerable<string> NamedInputs(Command command, ParseResult parsed) =>
+        command.Arguments.OfType<InputArgument>().Select(parsed.GetValue)
+            .Concat(command.Options.OfType<InputOption>().Select(parsed.GetValue)).OfType<string>();
+
+    /// <summary>The outputs as the command line spells them.</summary>
+    public static IEnumerable<string> NamedOutputs(Command command, ParseResult parsed) =>
+        command.Options.OfType<OutputOption>().Select(parsed.GetValue).OfType<string>();
 
     public string Input(InputArgument argument) => Resolve(host.InputFolder, parsed.GetValue(argument))!;
 
@@ -38,8 +45,20 @@ internal sealed class JobFiles : IDisposable
         ? path
         : throw new UsageException($"{flag.Name} {Output(flag)}: the name must end in .npy, .csv, .tsv, .txt or .mtx.");
 
-    /// <summary>A matrix whose entries are all finite.</summary>
-    public Matrix ReadMatrix(string path) => RequireFinite(path, MatrixFile.Read(path, Reading));
+    /// <summary>A matrix whose entries are all finite. The jobs of a batch share it.</summary>
+    public Matrix ReadMatrix(string path)
+    {
+        if (host.Cache is not SharedCache cache)
+            return ReadOwnMatrix(path, Reading);
+        var file = FileStamp.Of(new(path));
+        ReadOptions options = Reading with { Notice = null, MemoryMap = file.Length >= SmallestMappedBytes };
+        leases.Push(cache.Rent((path, file, options), () => LoadedMatrix.Read(path, options), out LoadedMatrix loaded));
+
+        // Every job hears what the first was told, or its result would depend on the order of the jobs.
+        foreach (string notice in loaded.Notices)
+            Reading.Notice?.Invoke(notice);
+        return loaded.Matrix;
+    }
 
     /// <summary>Vectors of one length as the columns of a column-major matrix. A single one may be written as a row.</summary>
     /// <param name="path">The file.</param>
@@ -47,7 +66,7 @@ internal sealed class JobFiles : IDisposable
     /// <param name="reason">Why that length, to follow "but": "A.npy has 360 rows".</param>
     public DenseMatrix ReadColumns(string path, int length, string reason)
     {
-        Matrix read = ReadMatrix(path), matrix = read.Rows == 1 && length > 1 ? read.Transpose() : read;
+        Matrix read = ReadOwnMatrix(path, Reading), matrix = read.Rows == 1 && length > 1 ? read.Transpose() : read;
         if (matrix.Rows != length)
             throw new UsageException($"{path} has {(matrix.Columns == 1 ? $"{matrix.Rows} values" : $"{matrix.Rows} rows")}, but {reason}.");
         return DenseMatrix.ColumnMajor(Entries(matrix, MatrixLayout.ColumnMajor), length, matrix.Columns);
@@ -103,8 +122,25 @@ internal sealed class JobFiles : IDisposable
 
     public void Commit() => staged.Commit();
 
-    public void Dispose() => staged.Dispose();
+    public void Dispose()
+    {
+        while (leases.TryPop(out IDisposable? lease))
+            lease.Dispose();
+        staged.Dispose();
+    }
 
-    private static string? Resolve(string? folder, string? path) =>
+    public static string? Resolve(string? folder, string? path) =>
         path is "" ? throw new UsageException("A file name is empty.") : folder is null || path is null ? path : Path.Combine(folder, path);
+
+    private static Matrix ReadOwnMatrix(string path, ReadOptions options) => RequireFinite(path, MatrixFile.Read(path, options));
+
+    private sealed record LoadedMatrix(Matrix Matrix, List<string> Notices)
+    {
+        public static (LoadedMatrix, long Bytes) Read(string path, ReadOptions options)
+        {
+            List<string> notices = [];
+            Matrix matrix = ReadOwnMatrix(path, options with { Notice = notices.Add });
+            return (new(matrix, notices), matrix.StoredCount * (sizeof(double) + (matrix is SparseMatrix ? sizeof(int) : 0)));
+        }
+    }
 }

@@ -1,0 +1,101 @@
+using System.ComponentModel;
+using System.Diagnostics;
+
+namespace HpcDc.Cli;
+
+/// <summary>A batch as a Slurm job array, with a task for each shard. A task that starts again skips what it had finished.</summary>
+/// <param name="manifest">The jobs. The nodes must see it, the folder and the tool under the same paths.</param>
+/// <param name="batch">Where results go.</param>
+/// <param name="shards">The number of tasks.</param>
+/// <param name="host">For messages.</param>
+internal sealed class SlurmArray(Manifest manifest, BatchFolder batch, int shards, Host host)
+{
+    private const int ShardsNamed = 20;
+
+    public string LogFolder { get; } = Path.Combine(batch.State, "slurm");
+
+    /// <summary>A word that a POSIX shell takes as it is.</summary>
+    public static string Quote(string word) => $"'{word.Replace("'", @"'\''")}'";
+
+    /// <summary>Submits the array and returns its id: at once, or when every task has ended.</summary>
+    /// <param name="sbatchFlags">The user's requests. They come last, so they outrank ours.</param>
+    /// <param name="taskFlags">More flags for each task's own command line.</param>
+    /// <param name="wait">Whether to wait.</param>
+    public string Submit(IEnumerable<string> sbatchFlags, IEnumerable<string> taskFlags, bool wait)
+    {
+        var marks = new ShardMarks(batch, manifest, shards);
+        marks.ClearAll();
+
+        // The log's name is relative because sbatch would expand a % in the folder's.
+        using Process sbatch = Start([
+            "--parsable", $"--array=0-{shards - 1}", "--job-name=hpcdc", "--ntasks=1", "--requeue", "--open-mode=append",
+            $"--chdir={LogFolder}", "--output=%A_%a.log", .. wait ? ["--wait"] : Array.Empty<string>(), .. sbatchFlags, WriteScript(taskFlags)]);
+        Task<string> complaints = sbatch.StandardError.ReadToEndAsync(CancellationToken.None);
+        string? id = Follow(sbatch, wait);
+        string said = complaints.Result.Trim();
+        if (id is null)
+            throw new UsageException($"sbatch did not accept the array (exit code {sbatch.ExitCode}): {said}");
+        if (said.Length > 0)
+            host.Note(said);
+
+        // The exit code of sbatch does not tell a cancelled task from one that ended at a limit, but the marks do.
+        if (wait && marks.Missing().ToArray() is { Length: > 0 } missing)
+        {
+            throw new IOException(
+                $"{missing.Length} of {shards} tasks of Slurm job {id} did not finish: {string.Join(", ", missing.Take(ShardsNamed))}" +
+                $"{(missing.Length > ShardsNamed ? ", ..." : "")}. Their logs are in {LogFolder}. The same command submits the rest of the work.");
+        }
+        return id;
+    }
+
+    private static Process Start(string[] arguments)
+    {
+        try
+        {
+            return Process.Start(new ProcessStartInfo("sbatch", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+        }
+        catch (Win32Exception)
+        {
+            throw new UsageException("--slurm needs sbatch on the PATH, as it is on a cluster's login node.");
+        }
+    }
+
+    private static string[] ThisTool() => Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
+        ? [Environment.ProcessPath!, typeof(Tool).Assembly.Location]
+        : [Environment.ProcessPath!];
+
+    /// <summary>Reads sbatch to its end, and returns the id that it printed, if any.</summary>
+    private string? Follow(Process sbatch, bool wait)
+    {
+        string? id = null;
+        using (host.Interruption.Register(sbatch.Kill))
+        {
+            // A site's wrapper may print more than "id" or "id;cluster".
+            while (sbatch.StandardOutput.ReadLine() is string line)
+            {
+                string first = line.Split(';')[0];
+                bool isId = id is null && first.Length > 0 && first.All(char.IsAsciiDigit);
+                id = isId ? first : id;
+                if (!isId || wait)
+                    host.Note(isId ? $"Waiting for Slurm job {id}. It goes on if you interrupt; 'scancel {id}' stops it." : line);
+            }
+            sbatch.WaitForExit();
+        }
+        host.Interruption.ThrowIfCancellationRequested();
+        return id;
+    }
+
+    private string WriteScript(IEnumerable<string> taskFlags)
+    {
+        string[] words = [.. ThisTool(), "batch", manifest.FullPath, "--output", batch.Root, .. taskFlags];
+        string path = Path.Combine(LogFolder, $"{manifest.Digest}-{shards}.sh");
+        using var files = new StagedFiles([]);
+        files.Write(path, stream =>
+        {
+            using var script = new StreamWriter(stream, leaveOpen: true);
+            script.Write($"#!/bin/sh\nexec {string.Join(' ', words.Select(Quote))} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"\n");
+        });
+        files.Commit();
+        return path;
+    }
+}
