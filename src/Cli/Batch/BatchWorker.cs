@@ -24,7 +24,7 @@ internal sealed class BatchWorker(BatchFolder batch, Host surroundings, Fingerpr
         try
         {
             (ToolCommand command, ParseResult parsed) = Parse(entry.Args);
-            inputs = [.. JobFiles.NamedInputs(command, parsed).Select(input => Path.Combine(surroundings.InputFolder!, input))];
+            inputs = [.. JobFiles.NamedInputs(command, parsed).Select(input => JobFiles.Resolve(surroundings.InputFolder, input)!)];
             fingerprint = fingerprints.Of(entry.Args, inputs);
             if (folder.Finished(fingerprint) is JobResult finished)
                 return (finished, Skipped: true);

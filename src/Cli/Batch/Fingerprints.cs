@@ -61,9 +61,7 @@ internal sealed class Fingerprints(CancellationToken interruption) : IDisposable
         // A pipe or a device has no length either, and must be left for the job to read.
         if (stamp.Length == 0)
             return [];
-        if (stamp.Length <= BlockBytes)
-            return Read(file.FullName);
-        using (known.Rent(stamp, () => (Read(file.FullName), 0), out byte[] digest))
+        using (known.Rent(stamp, () => Read(file.FullName), _ => 0, out byte[] digest))
             return digest;
     }
 
@@ -87,7 +85,7 @@ internal readonly record struct FileStamp(string Path, long Length, DateTime Wri
 {
     public static FileStamp Of(FileInfo file)
     {
-        FileInfo content = file.LinkTarget is null ? file : new(StagedFiles.RealPath(file.FullName));
+        FileInfo content = file.Exists && file.Attributes.HasFlag(FileAttributes.ReparsePoint) ? new(StagedFiles.RealPath(file.FullName)) : file;
         return content.Exists ? new(file.FullName, content.Length, content.LastWriteTimeUtc) : new(file.FullName, 0, default);
     }
 }

@@ -42,9 +42,17 @@ internal sealed class LocalRun(Manifest manifest, BatchFolder batch, Shard shard
         using IEnumerator<ManifestEntry> queue = manifest.Entries(shard).GetEnumerator();
 
         // A job's bits depend on its threads, so their number must not follow the machine or the length of the manifest.
-        Host surroundings = host with { InputFolder = manifest.Folder, Threads = 1, IsTerminal = false, Cache = cache, Interruption = stop.Token };
-        Task all = Task.WhenAll(Enumerable.Range(0, workers).Select(index => Task.Factory.StartNew(
-            () => Work(new(batch, surroundings with { OutputFolder = Path.Combine(staging.Root, $"{index}", "job") }, fingerprints, cores), queue, stop),
+        Host HostOf(int worker) => new(TextWriter.Null, TextWriter.Null)
+        {
+            Threads = 1,
+            InputFolder = manifest.Folder,
+            OutputFolder = Path.Combine(staging.Root, $"{worker}", "job"),
+            OutputFolderIsPrivate = true,
+            Cache = cache,
+            Interruption = stop.Token,
+        };
+        Task all = Task.WhenAll(Enumerable.Range(0, workers).Select(worker => Task.Factory.StartNew(
+            () => Work(new(batch, HostOf(worker), fingerprints, cores), queue, stop),
             CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default)));
         try
         {

@@ -21,7 +21,7 @@ internal sealed class SharedCache(long capacityBytes, int users) : IDisposable
     public int Users => users;
 
     /// <summary>The value of a key, which is safe to use until the lease is disposed.</summary>
-    public Lease Rent<T>(object key, Func<(T Value, long Bytes)> make, out T value) where T : class
+    public Lease Rent<T>(object key, Func<T> make, Func<T, long> bytesOf, out T value) where T : class
     {
         Entry? entry;
         lock (gate)
@@ -37,7 +37,7 @@ internal sealed class SharedCache(long capacityBytes, int users) : IDisposable
         try
         {
             lock (entry.Making)
-                value = (T)(entry.Value ??= Make(entry, make));
+                value = (T)(entry.Value ??= Make(entry, make, bytesOf));
             return lease;
         }
         catch
@@ -53,10 +53,11 @@ internal sealed class SharedCache(long capacityBytes, int users) : IDisposable
             (entry.Value as IDisposable)?.Dispose();
     }
 
-    private T Make<T>(Entry entry, Func<(T Value, long Bytes)> make)
+    private T Make<T>(Entry entry, Func<T> make, Func<T, long> bytesOf)
     {
         Shrink(addedBytes: 0);
-        (T value, entry.Bytes) = make();
+        T value = make();
+        entry.Bytes = bytesOf(value);
         Shrink(entry.Bytes);
         return value;
     }

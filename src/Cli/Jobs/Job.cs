@@ -103,12 +103,9 @@ internal sealed class Job : IDisposable
             return (TModel)(model = prepare());
 
         // A model's size is what it reserves, touched or not, and it makes a workspace for each job that uses it at once.
-        model = cache.Rent((typeof(TModel), sharedAs), () =>
-        {
-            long before = GC.GetAllocatedBytesForCurrentThread();
-            TModel made = prepare();
-            return (made, (GC.GetAllocatedBytesForCurrentThread() - before) * cache.Users);
-        }, out TModel shared);
+        long before = GC.GetAllocatedBytesForCurrentThread();
+        model = cache.Rent(
+            (typeof(TModel), sharedAs), prepare, _ => (GC.GetAllocatedBytesForCurrentThread() - before) * cache.Users, out TModel shared);
         return shared;
     }
 

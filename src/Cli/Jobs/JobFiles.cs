@@ -5,8 +5,6 @@ namespace HpcDc.Cli;
 /// <summary>The files of one job: where they are, and reading and writing them with errors that name the file.</summary>
 internal sealed class JobFiles : IDisposable
 {
-    private const long SmallestMappedBytes = 16 << 20;
-
     private readonly ParseResult parsed;
     private readonly Host host;
     private readonly StagedFiles staged;
@@ -19,7 +17,7 @@ internal sealed class JobFiles : IDisposable
         string[] inputs = [.. NamedInputs(command, parsed).Select(input => Resolve(host.InputFolder, input)!)];
         if (Array.Find(inputs, input => !Path.Exists(input)) is string missing)
             throw new UsageException($"{missing}: there is no such file or folder.");
-        staged = new(inputs);
+        staged = new(inputs, host.OutputFolderIsPrivate);
         staged.CheckDestinations(NamedOutputs(command, parsed).Select(output => Resolve(host.OutputFolder, output)!));
     }
 
@@ -50,15 +48,12 @@ internal sealed class JobFiles : IDisposable
     {
         if (host.Cache is not SharedCache cache)
             return ReadOwnMatrix(path, Reading);
-        var file = FileStamp.Of(new(path));
-        ReadOptions options = Reading with { Notice = null, MemoryMap = file.Length >= SmallestMappedBytes };
-        leases.Push(cache.Rent((path, file, options), () => LoadedMatrix.Read(path, options), out LoadedMatrix loaded));
-
-        // Every job hears what the first was told, or its result would depend on the order of the jobs.
-        foreach (string notice in loaded.Notices)
-            Reading.Notice?.Invoke(notice);
-        return loaded.Matrix;
+        leases.Push(SharedMatrix.Rent(cache, path, Reading, out SharedMatrix shared));
+        return shared.Open(Reading.Notice);
     }
+
+    /// <summary>A matrix whose entries are all finite, read anew.</summary>
+    public static Matrix ReadOwnMatrix(string path, ReadOptions options) => RequireFinite(path, MatrixFile.Read(path, options));
 
     /// <summary>Vectors of one length as the columns of a column-major matrix. A single one may be written as a row.</summary>
     /// <param name="path">The file.</param>
@@ -131,16 +126,4 @@ internal sealed class JobFiles : IDisposable
 
     public static string? Resolve(string? folder, string? path) =>
         path is "" ? throw new UsageException("A file name is empty.") : folder is null || path is null ? path : Path.Combine(folder, path);
-
-    private static Matrix ReadOwnMatrix(string path, ReadOptions options) => RequireFinite(path, MatrixFile.Read(path, options));
-
-    private sealed record LoadedMatrix(Matrix Matrix, List<string> Notices)
-    {
-        public static (LoadedMatrix, long Bytes) Read(string path, ReadOptions options)
-        {
-            List<string> notices = [];
-            Matrix matrix = ReadOwnMatrix(path, options with { Notice = notices.Add });
-            return (new(matrix, notices), matrix.StoredCount * (sizeof(double) + (matrix is SparseMatrix ? sizeof(int) : 0)));
-        }
-    }
 }

@@ -2,14 +2,15 @@ namespace HpcDc.Cli;
 
 /// <summary>Files written under temporary names and renamed together, so that a name never stands for a partial file.</summary>
 /// <param name="inputs">The files and folders that must not be replaced or written into.</param>
-internal sealed class StagedFiles(IEnumerable<string> inputs) : IDisposable
+/// <param name="inPrivate">Whether the files go where nobody else looks and no input or link can be. That saves many system calls.</param>
+internal sealed class StagedFiles(IEnumerable<string> inputs, bool inPrivate = false) : IDisposable
 {
     private const int MaxLinkDepth = 40;
 
     private static readonly StringComparison PathComparison =
         OperatingSystem.IsLinux() ? StringComparison.Ordinal : StringComparison.OrdinalIgnoreCase;
 
-    private readonly string[] protectedPaths = [.. inputs.Select(input => RealPath(input))];
+    private readonly string[] protectedPaths = inPrivate ? [] : [.. inputs.Select(input => RealPath(input))];
     private readonly List<(string Temporary, string Final)> files = [];
 
     /// <summary>The full path with every symbolic link followed, as far as it exists.</summary>
@@ -39,8 +40,9 @@ internal sealed class StagedFiles(IEnumerable<string> inputs) : IDisposable
         if (Directory.Exists(final))
             throw new UsageException($"{path} is a folder, but a file is to be written there.");
         Directory.CreateDirectory(folder);
-        string temporary = Path.Combine(folder, $".hpcdc-{Random.Shared.NextInt64():x}.tmp");
-        files.Add((temporary, final));
+        string temporary = inPrivate ? final : Path.Combine(folder, $".hpcdc-{Random.Shared.NextInt64():x}.tmp");
+        if (!inPrivate)
+            files.Add((temporary, final));
         using var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write);
         write(stream);
     }
@@ -61,7 +63,7 @@ internal sealed class StagedFiles(IEnumerable<string> inputs) : IDisposable
 
     private string Destination(string path)
     {
-        string real = RealPath(path);
+        string real = inPrivate ? Path.TrimEndingDirectorySeparator(Path.GetFullPath(path)) : RealPath(path);
         foreach (string input in protectedPaths)
         {
             if (real.Equals(input, PathComparison) || input.Equals(Path.GetDirectoryName(real), PathComparison))
