@@ -64,6 +64,7 @@ public sealed class RpcaCommandTests : IDisposable
     {
         string source = Path.Combine(Repository.Root, "samples", "data", "rpca-sensors.csv");
         Assert.Equal(2, tool.Json("rpca --low-rank x.csv --sparse y.npy", 0, source).GetProperty("rank").GetInt32());
+        Assert.Equal(2, tool.Json("rpca --solver ubama --low-rank paper.npy", 0, source).GetProperty("rank").GetInt32());
         Table before = Table.Read(source), after = Table.Read(tool.Folder["x.csv"]);
         Assert.Equal(before.ColumnNames, after.ColumnNames);
         Assert.Equal(before.Texts(0), after.Texts(0));

@@ -48,12 +48,12 @@ internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
         if (options is { Lambda: not null, Tau: not null, LowRankCap: not null, SparseCap: not null })
             return new(options.Lambda.Value, options.Tau.Value, options.LowRankCap.Value, options.SparseCap.Value);
         using var pilot = new ContinuationRpca(data, options, WorkerTeam.Solo);
-        pilot.Solve(new double[data.Size], limits);
+        double[] lowRank = new double[data.Size];
+        pilot.Solve(lowRank, limits);
         (RpcaParameters found, double least) = (pilot.Parameters, pilot.SingularValues is [.., double last] ? last : 0);
         double lambda = (options.Lambda ?? options.NoiseLevel) is null ? Math.Max(found.Lambda, least / 1000) : found.Lambda;
-        return new(
-            lambda, found.Tau, options.LowRankCap ?? Math.Max(least / 2, lambda),
-            options.SparseCap ?? Math.Max(data.Typical / 2, found.SparseCap));
+        double lowRankCap = options.LowRankCap ?? Math.Max(least / 2, lambda + Clutter(data, lowRank, options.Provider));
+        return new(lambda, found.Tau, lowRankCap, options.SparseCap ?? Math.Max(data.Typical / 2, found.SparseCap));
     }
 
     public SolveResult Solve(Span<double> lowRank, Span<double> sparse, SolveOptions options, CancellationToken token)
@@ -103,6 +103,16 @@ internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
         double second = Vectors.Distance(move.Next.Second, move.Current.Second);
         double residual = double.Hypot(mu * first, nu * second) / (Parameters.Lambda * Math.Sqrt(Math.Max(rank, 1)));
         return double.IsFinite(residual) ? residual : double.NaN;
+    }
+
+    /// <summary>The spectral norm of what a first step from zero takes in besides X: outliers, noise, and gaps read as zeros.</summary>
+    private static double Clutter(ObservedMatrix data, double[] lowRank, Backend backend)
+    {
+        double[] rest = [.. lowRank.Select((value, k) => (double.IsNaN(data.Values[k]) ? 0 : data.Values[k]) - value)];
+        var partial = new PartialSvd(data.Lines, data.LineLength, backend, WorkerTeam.Solo);
+        partial.Reset();
+        partial.Threshold(data.Shape(rest), new(double.MaxValue, double.MaxValue), steps: 10);
+        return partial.LargestDropped;
     }
 
     /// <summary>X + Y − B where B is observed, and zero where it is NaN.</summary>
