@@ -30,7 +30,7 @@ internal sealed class RestoreCommand : SolvingCommand
         : base(
             "restore", "Removes noise, fills missing pixels and undoes a known blur.",
             "hpcdc restore samples/data/picture.png --mask samples/data/picture-mask.png --psf disk:2 -o out/restored.png") =>
-        Declare(image, output, mask, psf.File, psf.Named, noise, boundary, truth, solver, tau, beta, alpha, curvature, steering, inertial);
+        Declare(image, output, mask, psf.Text, psf.File, noise, boundary, truth, solver, tau, beta, alpha, curvature, steering, inertial);
 
     protected override Report Solve(Job job)
     {
@@ -46,8 +46,8 @@ internal sealed class RestoreCommand : SolvingCommand
         double missing = 1 - (double)observed.Pixels.Count(double.IsFinite) / observed.Pixels.Length;
         double? psnrBefore = missing == 0 ? reference?.Psnr(observed.Pixels) : null;
         PicturePanel? before = job.PlotPath is null ? null : PicturePanel.Scored("Before", observed, reference);
-        bool inPlace = start is null && job.Get(Common.Repeat) is null or 1;
-        Picture restored = inPlace ? observed : observed with { Pixels = new double[observed.Pixels.Length] };
+        bool once = job.Get(Common.Repeat) is null or 1;
+        Picture restored = observed with { Pixels = once ? (start ?? observed).Pixels : new double[observed.Pixels.Length] };
 
         RestorationResult result = default;
         (ImageRestoration model, _) = job.Run(() => new ImageRestoration(observed.Shape, options), (restoration, limits) =>

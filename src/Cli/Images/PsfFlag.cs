@@ -8,26 +8,19 @@ internal sealed class PsfFlag
 {
     private const string Forms = "disk:RADIUS, gaussian:DEVIATION or motion:LENGTH[:DEGREES]";
 
-    // A name must not be looked for as a file, so it reads as absent from the flag itself and appears in a hidden one.
-    public PsfFlag()
+    // A name must not be looked for as a file, so only a value that is no name is passed on to the hidden input flag.
+    public PsfFlag() => File = new("--psf-file", "The file of --psf.")
     {
-        File = new("--psf", $"The blur to undo: an image or matrix file, or {Forms}.")
-        {
-            CustomParser = result => IsNamed(result.Tokens[0].Value) ? null : result.Tokens[0].Value,
-        };
-        Named = new("--psf-name")
-        {
-            Hidden = true,
-            DefaultValueFactory = result => result.GetResult(File)?.Tokens is [var token] && IsNamed(token.Value) ? token.Value : null,
-        };
-    }
+        Hidden = true,
+        DefaultValueFactory = result => result.GetResult(Text)?.Tokens is [var token] && !IsNamed(token.Value) ? token.Value : null!,
+    };
+
+    public Option<string> Text { get; } = Flags.Text("--psf", "FILE|NAME", $"The blur to undo: an image or matrix file, or {Forms}.");
 
     public InputOption File { get; }
 
-    public Option<string?> Named { get; }
-
     /// <summary>Null if the flag is absent.</summary>
-    public PointSpread? Read(Job job) => job.Get(Named) is string name ? Parse(name) : job.Files.Input(File) is string path ? Load(job, path) : null;
+    public PointSpread? Read(Job job) => job.Files.Input(File) is string path ? Load(job, path) : job.Get(Text) is string name ? Parse(name) : null;
 
     private static bool IsNamed(string text) => text.Split(':')[0].ToLowerInvariant() is "disk" or "gaussian" or "motion";
 

@@ -44,6 +44,12 @@ internal sealed class FourierMetric
 
     public CircularFilter Filter { get; }
 
+    /// <summary>The eigenvalue of DᵀD at frequency (u, v) is Down[u] + Across[v].</summary>
+    public ReadOnlySpan<double> Down => down;
+
+    /// <inheritdoc cref="Down"/>
+    public ReadOnlySpan<double> Across => across;
+
     public Sums<double> Sweep<TSweep>(TSweep sweep, MetricWeights metric) where TSweep : IFrequencySweep, allows ref struct =>
         bands.Run(new Rows<TSweep>(this, sweep, metric), down.Length, Filter.Fft.Columns);
 

@@ -5,7 +5,7 @@ namespace HpcDc.Models;
 /// The default model restores brightness and two colour differences in place of red, green and blue. The change is orthogonal, so the
 /// misfit and the noise stay as they were, while nearly all detail moves to one channel and the others can be smoothed much more.
 /// </remarks>
-internal sealed class Observation(RestorationCanvas canvas, RestorationOptions options)
+internal sealed class Observation(RestorationCanvas canvas, RestorationOptions options, FourierMetric? metric, Scratch scratch)
 {
     // A blur magnifies the rounding of 8-bit pixels, which flat areas hide from the estimate.
     private const double LeastEstimatePerPeak = 1e-3;
@@ -30,10 +30,9 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
 
     /// <summary>Takes in an image and chooses the weights.</summary>
     /// <param name="observed">The caller's image.</param>
-    /// <param name="psf">The weights of the blur, or none.</param>
+    /// <param name="psf">The weights of the blur, or none. The metric has been given them.</param>
     /// <param name="filled">Receives the data with its gaps and margin filled.</param>
-    /// <param name="scratch">Room for three planes and <see cref="MissingPixels.ExtraScratch"/>.</param>
-    public void Load(ReadOnlySpan<double> observed, ReadOnlySpan<double> psf, Span<double> filled, Span<double> scratch)
+    public void Load(ReadOnlySpan<double> observed, ReadOnlySpan<double> psf, Span<double> filled)
     {
         ImageShape image = canvas.Image;
         if (canvas.Size != image)
@@ -57,14 +56,17 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
                 RefuseLargest(observed);
 
             MatrixSpan data = canvas.Inner(Data, channel), guess = canvas.Inner(filled, channel);
-            MissingPixels.Fill(data, guess, scratch);
+            MissingPixels.Fill(data, guess, scratch.All);
             canvas.Extend(filled, channel);
             double share = known / image.Pixels;
             double noise = options.NoiseLevel
-                ?? ImageNoise.Estimate(data, mixed ? observed : observed.Slice(channel * image.Pixels, image.Pixels), scratch);
-            (double contrast, double peak) = WeightRule.Measure(guess, noise / Math.Sqrt(share), scratch);
+                ?? ImageNoise.Estimate(data, mixed ? observed : observed.Slice(channel * image.Pixels, image.Pixels), scratch.All);
+            (double contrast, double peak) = WeightRule.Measure(guess, noise / Math.Sqrt(share), scratch.All);
             if (options.NoiseLevel is null && sharpness < 1)
+            {
                 noise = Math.Max(noise, LeastEstimatePerPeak * peak);
+                noise = share == 1 ? SpectralNoise.Estimate(data, noise, metric!, scratch) : noise;
+            }
             Statistics[channel] = new(noise, contrast, 1 - share, sharpness);
             Weights[channel] = WeightRule.Choose(options, Statistics[channel]);
             variance += noise * noise;

@@ -21,21 +21,23 @@ internal sealed class RestorationWorkspace
 
     public RestorationWorkspace(RestorationCanvas canvas, RestorationOptions options, WorkerTeam team)
     {
-        (this.canvas, this.options, observation) = (canvas, options, new(canvas, options));
+        (this.canvas, this.options) = (canvas, options);
         ImageShape size = canvas.Size;
         var bands = new Bands(team);
         x = AlignedBuffer.Uninitialized(size.Length);
         if (options.Psf is not null || options.Solver == RestorationSolver.Ubama)
             filter = new(options.Provider.CreateFft2D(size.Height, size.Width, team));
         scratch = new(size.Pixels, filter?.Length ?? size.Pixels);
+        FourierMetric? metric = filter is null ? null : new(filter, bands);
+        observation = new(canvas, options, metric, scratch);
 
         if (options.Solver == RestorationSolver.Auto)
         {
             if (options.Steering > 0 || (options.Steering is null && !options.IsPaperModel))
                 edges = new(size);
-            Misfit misfit = filter is null
+            Misfit misfit = metric is null
                 ? new PixelMisfit(canvas, observation, scratch, bands)
-                : new FourierMisfit(canvas, observation, new(filter, bands), scratch, bands);
+                : new FourierMisfit(canvas, observation, metric, scratch, bands);
             double tolerance = options.IsPaperModel ? ObjectiveTolerance : PictureTolerance;
             Solver = new ConjugateRestoration(canvas, observation, new(canvas, edges, bands), misfit, x, tolerance);
             return;
@@ -44,7 +46,7 @@ internal sealed class RestorationWorkspace
         bool isPalm = options.Solver == RestorationSolver.Palm;
         VariationProblem problem = isPalm
             ? new PalmVariation(canvas, observation, filter, options.PalmTolerance, scratch, bands)
-            : new UbamaVariation(canvas, observation, new(filter!, bands), options.Psf is not null, scratch, bands);
+            : new UbamaVariation(canvas, observation, metric!, options.Psf is not null, scratch, bands);
         Solver = new Ubama(problem, new() { Inertial = options.Inertial, Name = isPalm ? "palm" : "ubama" });
     }
 
@@ -56,8 +58,8 @@ internal sealed class RestorationWorkspace
         SolveOptions limits, CancellationToken token)
     {
         long startedAt = Stopwatch.GetTimestamp();
-        observation.Load(observed, psf, x, scratch.All);
         filter?.SetKernel(new(psf.IsEmpty ? [1.0] : psf, options.Psf?.Height ?? 1, options.Psf?.Width ?? 1, MatrixLayout.RowMajor), scratch.All);
+        observation.Load(observed, psf, x);
         edges?.Find(x, LargestContrast(), scratch.All);
         if (!start.IsEmpty)
             observation.LoadStart(start, x);

@@ -76,6 +76,30 @@ public class RestorationQualityTests
     public void The_noise_is_measured_through_texture_and_gaps(double noise, double missing) =>
         Close.Relative(noise, ImageNoise.Estimate(RestorationCase.Of(Grey, Photographs.Value["camera"], null, noise, missing, 6).Observed, Grey), 0.12);
 
+    [Fact]
+    public void A_blurred_photograph_gains_even_after_JPEG_compression()
+    {
+        var problem = RestorationCase.Of(Grey, Photographs.Value["camera"], PointSpread.Disk(3), 0.002, 0, seed: 7);
+        double[] compressed = problem.InPython(
+            """
+            from PIL import Image
+            Image.fromarray(np.uint8(255 * b.clip(0, 1) + 0.5)).save('b.jpg', quality=75)
+            out['b'] = np.asarray(Image.open('b.jpg')) / 255
+            """)["b"];
+
+        Assert.InRange(Psnr(problem with { Observed = compressed }, problem.Options) - ImageQuality.Psnr(compressed, problem.Truth), 3, 10);
+    }
+
+    [Theory]
+    [InlineData(0)]
+    [InlineData(30)]
+    public void The_scene_does_not_leak_into_the_noise_estimate_through_the_zeros_of_a_long_blur(double degrees) =>
+        Close.Relative(
+            0.002,
+            RestorationCase.Of(Grey, Photographs.Value["camera"], PointSpread.Motion(31, degrees), 0.002, 0, seed: 8)
+                .Solve(limits: new() { MaxIterations = 0 }).Result.NoiseLevel,
+            0.25);
+
     private static double Psnr(RestorationCase problem, RestorationOptions options)
     {
         (double[] restored, RestorationResult result) = problem.Solve(options);

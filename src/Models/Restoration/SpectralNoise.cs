@@ -1,0 +1,106 @@
+using System.Runtime.CompilerServices;
+
+namespace HpcDc.Models;
+
+/// <summary>Measures the noise of a blurred image at the lowest frequencies where the blur has left next to nothing of the scene.</summary>
+/// <remarks>
+/// Those are the frequencies at which deblurring magnifies noise. JPEG compression and a camera's own processing leave noise there
+/// while removing the finest grain, which is all that <see cref="ImageNoise"/> sees. For white noise the two agree.
+/// </remarks>
+internal static class SpectralNoise
+{
+    private const int Rounds = 3;
+
+    // A frequency counts if the scene's power there is expected to be under this share of the noise's.
+    private const double SceneShare = 0.3;
+
+    /// <param name="plane">One channel without gaps.</param>
+    /// <param name="least">A first estimate, below which the result never is.</param>
+    /// <param name="metric">The transform of a canvas that holds the plane, with the blur set.</param>
+    /// <param name="scratch">Its contents are lost.</param>
+    public static double Estimate(ReadOnlyMatrixSpan plane, double least, FourierMetric metric, Scratch scratch)
+    {
+        RealFft2D fft = metric.Filter.Fft;
+        if (Math.Min(plane.Rows, plane.Columns) < 2)
+            return least;
+        Taper(plane, new(scratch.Plane(0), fft.Rows, fft.Columns, MatrixLayout.RowMajor), scratch.Plane(1)[..plane.Columns]);
+        metric.Filter.Forward(scratch.Plane(0), scratch.Area(1));
+
+        // The scene's power is taken to fall as 1 / frequency², which is slower than a photograph's and so on the safe side.
+        Sums<double> fit = Total(metric, scratch.Area(1), 0);
+        double scene = fit.C / fit.D, variance = least * least;
+        for (int round = 0; round < Rounds && scene > 0; round++)
+        {
+            Sums<double> quiet = Total(metric, scratch.Area(1), SceneShare * variance / scene);
+            if (!(quiet.A > variance * quiet.B))
+                break;
+            variance = quiet.A / quiet.B;
+        }
+        return Math.Sqrt(variance);
+    }
+
+    /// <summary>Removes the mean and fades the edges by a sine, scaled so that the power of white noise is its variance.</summary>
+    private static void Taper(ReadOnlyMatrixSpan plane, MatrixSpan canvas, Span<double> window)
+    {
+        double mean = 0, scale = 2 / Math.Sqrt((double)plane.Rows * plane.Columns);
+        for (int row = 0; row < plane.Rows; row++)
+            mean += Vectors.Sum(plane.Line(row)) / plane.Rows / plane.Columns;
+        for (int column = 0; column < window.Length; column++)
+            window[column] = scale * double.SinPi((column + 0.5) / window.Length);
+
+        canvas.Clear();
+        for (int row = 0; row < plane.Rows; row++)
+        {
+            Span<double> line = canvas.Line(row)[..plane.Columns];
+            Vectors.Shift(plane.Line(row), -mean, line);
+            Vectors.Multiply(line, window, line);
+            Vectors.Scale(double.SinPi((row + 0.5) / plane.Rows), line, line);
+        }
+    }
+
+    /// <summary>The sums of <see cref="Powers"/> over all but the last column and the zero frequency.</summary>
+    private static Sums<double> Total(FourierMetric metric, ReadOnlySpan<double> spectrum, double limit)
+    {
+        RealFft2D fft = metric.Filter.Fft;
+        ReadOnlySpan<double> transfer = metric.Filter.Transfer;
+        Sums<double> total = default;
+        for (int row = 0; row < fft.Rows; row++)
+        {
+            int first = row == 0 ? 1 : 0, start = row * fft.SpectrumStride + first, next = (row + 1) % fft.Rows * fft.SpectrumStride + first;
+            var powers = new Powers(spectrum[start..], transfer[start..], transfer[next..], fft.SpectrumLength, metric.Across[first..], metric.Down[row], limit);
+            total = Bands.Add(total, Simd.Sweep(powers, fft.SpectrumColumns - 1 - first));
+        }
+        return total;
+    }
+
+    /// <summary>
+    /// Sums the weighted power and the weights of the frequencies whose gain / roughness is under the limit, and over all
+    /// frequencies the two sides of the normal equation of power·roughness = scene·gain.
+    /// </summary>
+    private readonly ref struct Powers(
+        ReadOnlySpan<double> spectrum, ReadOnlySpan<double> transfer, ReadOnlySpan<double> nextRow, int half,
+        ReadOnlySpan<double> across, double down, double limit) : ISweep
+    {
+        private readonly ReadOnlySpan<double> spectrum = spectrum, transfer = transfer, nextRow = nextRow, across = across;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T re = T.Load(spectrum, i), im = T.Load(spectrum, half + i), power = re * re + im * im;
+            T gain = Gain<T>(i) + Gain<T>(half + i), roughness = T.Load(across, i) + T.Of(down);
+            T weight = T.IfLess(gain, limit * roughness, T.Of(1) / (roughness * roughness), T.Zero);
+            sums.A += weight * power;
+            sums.B += weight;
+            sums.C += power * roughness * gain;
+            sums.D += gain * gain;
+        }
+
+        /// <summary>The taper spreads each frequency by half a step, which lets some of the scene into the zeros of the blur.</summary>
+        [MethodImpl(Simd.Inline)]
+        private T Gain<T>(int i) where T : struct, ILanes<T>
+        {
+            T here = T.Load(transfer, i), right = T.Load(transfer, i + 1) - here, below = T.Load(nextRow, i) - here;
+            return here * here + 0.25 * (right * right + below * below);
+        }
+    }
+}
