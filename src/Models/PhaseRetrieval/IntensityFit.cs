@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace HpcDc.Models;
 
 /// <summary>
-/// ¼ Σ (u² − b)² with u = Ax, as f₁ = ¼ Σ (u⁴ + b²) less f₂ = ½ Σ b·u², or for BPG as f₁ alone. The images of the points ahead follow
-/// from those of the iterates, so one pass over A gives Ax, the next slope and the gap that backtracking tests.
+/// ¼ Σ (u² − b)² with u = Ax, as f₁ = ¼ Σ (u⁴ + b²) less f₂ = ½ Σ b·u² for BPDCA, and otherwise as f₁ alone. The images of the points
+/// ahead follow from those of the iterates, so one pass over A gives Ax, the next slope and the gap that backtracking tests.
 /// </summary>
 /// <remarks>With a balance, each u² and b is multiplied by its row's factor. Exact data then have the same answer.</remarks>
 internal sealed class IntensityFit : BregmanProblem, IRowFunction
@@ -24,7 +24,7 @@ internal sealed class IntensityFit : BregmanProblem, IRowFunction
             options.Solver is PhaseSolver.Bpg or PhaseSolver.Bpge ? BregmanKernel.QuarticPlusQuadratic() : BregmanKernel.Quartic,
             options.Lambda > 0 ? new L1Norm(options.Lambda) : null)
     {
-        (this.matrix, this.sensing, splits) = (matrix, sensing, Kernel == BregmanKernel.Quartic);
+        (this.matrix, this.sensing, splits) = (matrix, sensing, options.Solver is PhaseSolver.Bpdca or PhaseSolver.Bpdcae);
         this.balance = balance;
         squaredFrobeniusNorm = balance.IsEmpty ? sensing.SquaredFrobeniusNorm : Vectors.Dot(balance.Span, sensing.SquaredRowNorms);
         (b, slopes, accepted, trial) = (New(), New(), (New(), New()), (New(), New()));
@@ -64,9 +64,9 @@ internal sealed class IntensityFit : BregmanProblem, IRowFunction
     // At the answer ⟨x, ∇f₁⟩ = ⟨x, ∇f₂⟩ = ‖b‖², so this is the size of the two gradients that must cancel.
     public override double GradientScale() => ExpectedNorm > 0 ? Vectors.SquaredNorm(b) / ExpectedNorm : 0;
 
-    // Backtracking starts just above 3mσ⁴, which for Gaussian entries is on average how much more f₁ curves than the kernel.
+    // Backtracking starts a little above 2mσ⁴, which for Gaussian entries is on average how much more f₁ curves than the kernel.
     public override double Smoothness() =>
-        (balance.IsEmpty ? sensing.Bound(b) : null) ?? 4 * Math.Pow(squaredFrobeniusNorm / Dimension, 2) / matrix.Rows;
+        (balance.IsEmpty ? sensing.Bound(b) : null) ?? 2.7 * Math.Pow(squaredFrobeniusNorm / Dimension, 2) / matrix.Rows;
 
     public double Misfit(ReadOnlySpan<double> x)
     {
@@ -102,9 +102,9 @@ internal sealed class IntensityFit : BregmanProblem, IRowFunction
             next.Store(ahead, i);
             (factor * (factor * next * next * next - T.Load(b, i) * (splits ? u : next))).Store(slopes, i);
 
-            // The gap of u⁴/4 as a sum of squares, which does not cancel.
+            // Every term of the gap has the squared move as a factor, so it does not cancel as the move shrinks.
             T from = T.Load(anchor, i), move = factor * (u - from), p = move * (u + from), q = move * from;
-            sums.A += 0.25 * (p * p) + 0.5 * (q * q);
+            sums.A += 0.25 * (p * p) + 0.5 * (q * q - (splits ? T.Zero : T.Load(b, i) * move * (u - from)));
         }
     }
 

@@ -3,7 +3,7 @@ namespace HpcDc.Models;
 /// <summary>The algorithms of <see cref="PhaseRetrieval"/>.</summary>
 public enum PhaseSolver
 {
-    /// <summary>BPDCAe with backtracking and the gradient restart, from a spectral start that large intensities cannot mislead.</summary>
+    /// <summary>BPGe on the kernel ‖x‖⁴/4, with backtracking and the gradient restart, from a trimmed spectral start.</summary>
     Auto,
 
     /// <summary>The paper's Algorithm 1, with a fixed step.</summary>

@@ -26,7 +26,7 @@ internal sealed class PhaseWorkspace
             PhaseSolver.Bpdcae => BpdcaOptions.Extrapolated,
             PhaseSolver.Bpg => BpdcaOptions.Bpg,
             PhaseSolver.Bpge => BpdcaOptions.Bpge,
-            _ => new() { Name = "bpdcae-backtracking" },
+            _ => new() { Name = "bpge-backtracking" },
         };
         Solver = options.Solver == PhaseSolver.WirtingerFlow
             ? new WirtingerFlow(fit, matrix.Rows)
