@@ -36,7 +36,7 @@ internal sealed class BpdcaPaper : IPaper
         output.WriteLine("| Method | m | d | Instances | As printed | Matched | (Published) |\n|---|--:|--:|--:|--:|--:|--:|");
 
         // A row gets the instances that fit in this many matrix entries read, and is left out if three do not.
-        double budget = full ? 3e9 : 3e8;
+        double budget = full ? 5e9 : 6e8;
         foreach (Method method in Methods)
         {
             foreach ((int size, int iterations) in method.Iterations.Index())

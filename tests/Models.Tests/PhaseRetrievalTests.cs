@@ -43,6 +43,21 @@ public class PhaseRetrievalTests
         }
     }
 
+    [Theory]
+    [InlineData(PhaseSolver.Bpdca, PhaseBound.Spectral, 265), InlineData(PhaseSolver.Bpdca, PhaseBound.Gaussian, 68)]
+    [InlineData(PhaseSolver.Bpdcae, PhaseBound.Spectral, 67), InlineData(PhaseSolver.Bpdcae, PhaseBound.Gaussian, 32)]
+    public void Without_a_penalty_the_iterations_are_those_of_the_papers_tables(PhaseSolver solver, PhaseBound bound, int published)
+    {
+        BregmanRestart? restart = solver == PhaseSolver.Bpdcae ? BregmanRestart.Gradient : null;
+        double mean = Enumerable.Range(0, 20).Average(_ =>
+        {
+            var data = Intensities.Gaussian(random, 10_000, 10);
+            using var model = new PhaseRetrieval(data.Matrix, new() { Solver = solver, Bound = bound, Restart = restart });
+            return model.Solve(data.Values, random.Gaussian(10), new() { Tolerance = 0, Observer = new UntilStill() }).Iterations;
+        });
+        Close.Relative(published, mean, 0.1);
+    }
+
     [Theory, InlineData(3, 90), InlineData(4, 98), InlineData(6, 98)]
     public void Auto_recovers_the_signal_from_few_measurements(int ratio, int least)
     {
@@ -175,6 +190,18 @@ public class PhaseRetrievalTests
         double[] x = new double[data.Truth.Length];
         model.Solve(data.Values, x);
         return Intensities.Error(x, data.Truth);
+    }
+
+    /// <summary>The paper's stopping rule, for a signal of unit norm.</summary>
+    private sealed class UntilStill : ISolveObserver
+    {
+        private double[]? last;
+
+        public bool Observe(Iterate iterate)
+        {
+            (double[]? before, last) = (last, iterate.Point.ToArray());
+            return before is null || Intensities.Error(before, last) >= 1e-6;
+        }
     }
 
     private sealed class Opaque(Matrix matrix) : LinearOperator(matrix.Rows, matrix.Columns)
