@@ -18,7 +18,8 @@ internal sealed class UbamaRestoration : IPaper
         foreach ((bool scratched, double noise) in new[] { (true, 0.2), (true, 0.1), (true, 0.05), (false, 0.05) })
             Inpaint(output, scratched, noise);
 
-        output.WriteLine($"\n### Table 2: scratches, a 5 x 5 disk and noise 0.01, camera at {side} x {side} (published: Cameraman)\n");
+        output.WriteLine(
+            $"\n### Table 2: scratches, a 5 x 5 disk and noise 0.01, camera at {side} x {side} (published: Cameraman)\n");
         output.WriteLine("| Method | Objective | SNR | SSIM | Iterations |\n|---|--:|--:|--:|--:|");
         Deblur(output);
         output.WriteLine();
@@ -60,10 +61,13 @@ internal sealed class UbamaRestoration : IPaper
     {
         var random = new Random(1);
         var psf = PointSpread.Disk(2);
-        double[] blurred = truth.Blurred(side, side, DenseMatrix.RowMajor(psf.Values.ToArray(), psf.Height, psf.Width), periodic: true);
+        double[] blurred = truth.Blurred(
+            side, side, DenseMatrix.RowMajor(psf.Values.ToArray(), psf.Height, psf.Width), periodic: true);
         double[] observed = random.Damaged(blurred, 0.01);
-        var paper = new RestorationOptions { Psf = psf, Mask = random.Scratches(side), Boundary = ImageBoundary.Periodic, Tau = 4e-4, Beta = 2e-2 };
-        RestorationOptions ubama = paper with { Solver = RestorationSolver.Ubama }, palm = paper with { Solver = RestorationSolver.Palm };
+        var paper = new RestorationOptions { Psf = psf, Mask = random.Scratches(side), Tau = 4e-4, Beta = 2e-2 };
+        paper = paper with { Boundary = ImageBoundary.Periodic };
+        RestorationOptions ubama = paper with { Solver = RestorationSolver.Ubama };
+        RestorationOptions palm = paper with { Solver = RestorationSolver.Palm };
         (string Name, RestorationOptions Options, string? Published)[] methods =
         [
             ("UBAMA", ubama, "3.826 22.47 0.790 311"),
@@ -82,6 +86,7 @@ internal sealed class UbamaRestoration : IPaper
         using var model = new ImageRestoration(new(side, side), options);
         double[] x = new double[observed.Length];
         SolveResult result = model.Solve(observed, x).Solve;
-        return [$"{result.Objective:F3}", $"{ImageQuality.Snr(x, truth):F2}", $"{ImageQuality.Ssim(x, truth, model.Shape):F3}", $"{result.Iterations}"];
+        (double snr, double ssim) = (ImageQuality.Snr(x, truth), ImageQuality.Ssim(x, truth, model.Shape));
+        return [$"{result.Objective:F3}", $"{snr:F2}", $"{ssim:F3}", $"{result.Iterations}"];
     }
 }

@@ -23,7 +23,9 @@ public class RestorationSuite
         var random = new Random(1);
         PointSpread? psf = Blurred ? PointSpread.Disk(2) : null;
         double[] scene = random.Scene(Side, Side);
-        observed = random.Damaged(psf is null ? scene : scene.Blurred(Side, Side, DenseMatrix.RowMajor(psf.Values.ToArray(), psf.Height, psf.Width)), noise: 0.02, missing: 1.0 / 3);
+        if (psf is not null)
+            scene = scene.Blurred(Side, Side, DenseMatrix.RowMajor(psf.Values.ToArray(), psf.Height, psf.Width));
+        observed = random.Damaged(scene, noise: 0.02, missing: 1.0 / 3);
         (model, restored) = (new(new(Side, Side), new() { Psf = psf, Threads = Threads }), new double[observed.Length]);
     }
 

@@ -8,10 +8,12 @@ from harness import fastest, report, save
 truth = ubama.camera(256)
 rng = np.random.default_rng(0)
 half, scratches, whole = rng.random(truth.shape) < 0.5, ubama.scratch_mask(256), np.ones(truth.shape, bool)
-mask, radius = {"half": (half, 0), "scratches": (scratches, 0), "disk2": (whole, 2), "disk4": (whole, 4), "both": (scratches, 2)}[sys.argv[1]]
+cases = {"half": (half, 0), "scratches": (scratches, 0), "disk2": (whole, 2), "disk4": (whole, 4), "both": (scratches, 2)}
+mask, radius = cases[sys.argv[1]]
 psf, noise, tau, beta = (ubama.disk_psf(radius), 0.01, 4e-4, 2e-2) if radius else (None, 0.05, 0.035, 2.5)
 b = mask * (ubama.blur(truth, psf) + noise * rng.standard_normal(truth.shape))
 
 seconds, (x, y, iterations) = fastest(lambda: ubama.tv_ubama(b, mask, psf, tau, beta))
 save(observed=np.where(mask, b, np.nan))
-report(seconds=seconds, iterations=iterations, objective=ubama.tv_objective(x, y, b, mask, psf, tau, beta), radius=radius, tau=tau, beta=beta)
+objective = ubama.tv_objective(x, y, b, mask, psf, tau, beta)
+report(seconds=seconds, iterations=iterations, objective=objective, radius=radius, tau=tau, beta=beta)

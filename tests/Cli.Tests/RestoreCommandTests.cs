@@ -53,14 +53,18 @@ public sealed class RestoreCommandTests : IDisposable
         foreach (string name in new[] { "picture.png", "picture-mask.png", "picture-truth.png" })
             File.Copy(Path.Combine(Repository.Root, "samples", "data", name), tool.Folder[name]);
 
-        JsonElement report = tool.Json($"restore picture.png --mask picture-mask.png --psf disk:2 --truth picture-truth.png --plot {plot} -o x.png");
+        JsonElement report = tool.Json(
+            $"restore picture.png --mask picture-mask.png --psf disk:2 --truth picture-truth.png --plot {plot} -o x.png");
 
         double psnr = ImageQuality.Psnr(Pixels("x.png"), Pixels("picture-truth.png"));
         Assert.InRange(psnr, 30, 50);
         Close.Relative(psnr, report.GetProperty("psnr").GetDouble(), 1e-12);
         Assert.InRange(report.GetProperty("ssim").GetDouble(), 0.9, 1);
         Close.Relative(0.02, report.GetProperty("noiseLevel").GetDouble(), 0.15);
-        Assert.True(plot == "plot.png" ? ImageFile.Read(tool.Folder[plot]).Width > 2 * 128 : File.ReadAllText(tool.Folder[plot]).Contains("<image"));
+        if (plot == "plot.png")
+            Assert.InRange(ImageFile.Read(tool.Folder[plot]).Width, 2 * 128, 2000);
+        else
+            Assert.Contains("<image", File.ReadAllText(tool.Folder[plot]));
     }
 
     [Fact]
@@ -95,7 +99,8 @@ public sealed class RestoreCommandTests : IDisposable
     public void A_named_blur_is_undone(string name)
     {
         PointSpread psf = name[0] == 'g' ? PointSpread.Gaussian(1.2) : PointSpread.Motion(7, 30);
-        Save("blurred.npy", new Random(4).Damaged(truth.Blurred(Height, Width, DenseMatrix.RowMajor(psf.Values.ToArray(), psf.Height, psf.Width)), 0.005));
+        var kernel = DenseMatrix.RowMajor(psf.Values.ToArray(), psf.Height, psf.Width);
+        Save("blurred.npy", new Random(4).Damaged(truth.Blurred(Height, Width, kernel), 0.005));
 
         JsonElement report = tool.Json($"restore blurred.npy --psf {name} --truth truth.npy -o x.npy");
 

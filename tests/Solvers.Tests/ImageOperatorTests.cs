@@ -60,12 +60,14 @@ public class ImageOperatorTests
 
     [Fact]
     public void A_kernel_larger_than_the_image_is_refused() =>
-        Assert.Contains("3 x 9", Assert.Throws<ArgumentException>(() => new Convolution(new Random(4).GaussianMatrix(3, 9), 8, 8)).Message);
+        Assert.Contains(
+            "3 x 9", Assert.Throws<ArgumentException>(() => new Convolution(new Random(4).GaussianMatrix(3, 9), 8, 8)).Message);
 
     private static void AssertAdjoint(LinearOperator map)
     {
         var random = new Random(5);
-        double[] x = random.Gaussian(map.Columns), y = random.Gaussian(map.Rows), ax = new double[map.Rows], aty = new double[map.Columns];
+        double[] x = random.Gaussian(map.Columns), y = random.Gaussian(map.Rows);
+        double[] ax = new double[map.Rows], aty = new double[map.Columns];
         Allocations.AssertNone(() =>
         {
             map.Apply(x, ax);

@@ -52,7 +52,9 @@ public static class PictureRecipe
         return [.. image.Select((value, i) => lost[i % lost.Length] ? double.NaN : value + noise * random.NextGaussian())];
     }
 
-    /// <summary>A mask of a square picture that is false along 25 straight scratches, 3 pixels wide and half the side long.</summary>
+    /// <summary>
+    /// A mask of a square picture that is false along 25 straight scratches, 3 pixels wide and half the side long.
+    /// </summary>
     public static bool[] Scratches(this Random random, int side)
     {
         bool[] mask = [.. Enumerable.Repeat(true, side * side)];

@@ -10,17 +10,18 @@ internal sealed class RestoreCommand : SolvingCommand
     private readonly InputOption mask = new("--mask", "A picture or matrix of the same size: nonzero where a pixel was observed.");
     private readonly PsfFlag psf = new();
     private readonly InputOption truth = Truth.Flag();
-    private readonly Option<double?> noise =
-        Flags.Nonnegative("--noise-level", "S", "The standard deviation of the noise, where white is 1; by default it is estimated.");
+    private readonly Option<double?> noise = Flags.Nonnegative(
+        "--noise-level", "S", "The standard deviation of the noise, where white is 1; by default it is estimated.");
 
     private readonly Option<ImageBoundary?> boundary = Flags.Choice<ImageBoundary>("--boundary", "What lies beyond the edges.");
     private readonly Option<RestorationSolver?> solver = Flags.Choice<RestorationSolver>("--solver", "The algorithm.");
-    private readonly Option<double?> tau =
-        Flags.Positive("--tau", "T", "The weight of the total variation. Giving it selects the paper's model, with no further terms.");
+    private readonly Option<double?> tau = Flags.Positive(
+        "--tau", "T", "The weight of the total variation. Giving it selects the paper's model, with no further terms.");
 
     private readonly Option<double?> beta = Flags.Positive("--beta", "B", "The weight that ties the differences to their copy.");
     private readonly Option<double?> alpha = Flags.Number(
-        "--alpha", "A", "The share of the isotropic total variation to subtract; 0.1 by default.", "from 0 to 1", value => value is >= 0 and <= 1);
+        "--alpha", "A", "The share of the isotropic total variation to subtract; 0.1 by default.",
+        "from 0 to 1", value => value is >= 0 and <= 1);
 
     private readonly Option<double?> curvature = Flags.Nonnegative("--curvature", "G", "The weight of second differences.");
     private readonly Option<double?> steering = Flags.Nonnegative("--steering", "K", "The weight of differences along edges.");
@@ -30,7 +31,9 @@ internal sealed class RestoreCommand : SolvingCommand
         : base(
             "restore", "Removes noise, fills missing pixels and undoes a known blur.",
             "hpcdc restore samples/data/picture.png --mask samples/data/picture-mask.png --psf disk:2 -o out/restored.png") =>
-        Declare(image, output, mask, psf.Text, psf.File, noise, boundary, truth, solver, tau, beta, alpha, curvature, steering, inertial);
+        Declare(
+            image, output, mask, psf.Text, psf.File, noise, boundary,
+            truth, solver, tau, beta, alpha, curvature, steering, inertial);
 
     protected override Report Solve(Job job)
     {
@@ -74,7 +77,9 @@ internal sealed class RestoreCommand : SolvingCommand
         return report;
     }
 
-    /// <summary>A pixel of the mask counts as observed if it is not transparent and any of its channels is a number other than zero.</summary>
+    /// <summary>
+    /// A pixel of the mask counts as observed if it is not transparent and any of its channels is a number other than zero.
+    /// </summary>
     private static void ApplyMask(Picture mask, Picture image, string path)
     {
         int pixels = image.Shape.Pixels, observed = 0;
@@ -125,12 +130,13 @@ internal sealed class RestoreCommand : SolvingCommand
             Steering = job.Get(steering),
             Inertial = job.Get(inertial),
         };
-        if (bitDepth <= 16 && options.NoiseLevel >= 1)
-            throw new UsageException($"--noise-level {options.NoiseLevel} is the whole range or more: white is 1, so divide grey levels by {(1 << bitDepth) - 1}.");
+        int? levels = bitDepth <= 16 ? (1 << bitDepth) - 1 : null;
+        if (levels is not null && options.NoiseLevel >= 1)
+            throw new UsageException($"--noise-level is on a scale where white is 1, so divide grey levels by {levels}.");
 
         // Rounding to whole levels is noise too, and undoing a blur would magnify it.
-        if (bitDepth <= 16 && options is { Psf: not null, NoiseLevel: double level })
-            options = options with { NoiseLevel = Math.Max(level, 1 / (((1 << bitDepth) - 1) * Math.Sqrt(12))) };
+        if (levels is int white && options is { Psf: not null, NoiseLevel: double level })
+            options = options with { NoiseLevel = Math.Max(level, 1 / (white * Math.Sqrt(12))) };
         return options with { Alpha = job.Get(alpha) ?? options.Alpha };
     }
 }

@@ -36,18 +36,24 @@ internal sealed record Picture(ImageShape Shape, double[] Pixels, int BitDepth =
     public Span<double> Channel(int channel) => Pixels.AsSpan(channel * Shape.Pixels, Shape.Pixels);
 
     /// <summary>Refuses a picture that is not as high and as wide as <paramref name="other"/>.</summary>
-    public Picture RequireSize(ImageShape other, string what, string path) => (Shape.Height, Shape.Width) == (other.Height, other.Width)
-        ? this
-        : throw new UsageException(
-            $"{path}: the {what} is {Shape.Height} x {Shape.Width}, but the image is {other.Height} x {other.Width} (rows x columns).");
+    public Picture RequireSize(ImageShape other, string what, string path)
+    {
+        (ImageShape found, ImageShape wanted) = (Shape with { Channels = 1 }, other with { Channels = 1 });
+        return found == wanted
+            ? this
+            : throw new UsageException($"{path}: the {what} is {found}, but the image is {wanted} (rows x columns).");
+    }
 
     /// <summary>Refuses a picture with a NaN in it.</summary>
     public Picture RequireComplete(string path) => Vectors.IndexOfNonFinite(Pixels) is >= 0 and int index
         ? throw new UsageException(
-            $"{path}: the pixel in row {index % Shape.Pixels / Shape.Width + 1}, column {index % Shape.Width + 1} is missing; every value must be finite.")
+            $"{path}: the pixel in row {index % Shape.Pixels / Shape.Width + 1}, column {index % Shape.Width + 1} " +
+            "is missing; every value must be finite.")
         : this;
 
-    /// <summary>Clips and rounds the pixels, in place, to what a file of that name stores, so that scores describe the file.</summary>
+    /// <summary>
+    /// Clips and rounds the pixels, in place, to what a file of that name stores, so that scores describe the file.
+    /// </summary>
     public void RoundFor(string path)
     {
         string name = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path;
@@ -65,18 +71,24 @@ internal sealed record Picture(ImageShape Shape, double[] Pixels, int BitDepth =
     /// <summary>Stages the picture.</summary>
     public void Write(Job job, string path)
     {
-        double[][] planes = Shape.Channels == 1 ? [Pixels] : [.. Enumerable.Range(0, Shape.Channels).Select(channel => Channel(channel).ToArray())];
+        double[][] planes = Shape.Channels == 1
+            ? [Pixels]
+            : [.. Enumerable.Range(0, Shape.Channels).Select(channel => Channel(channel).ToArray())];
         job.Files.Write(path, stream => ImageFile.Write(stream, path, new(Shape.Width, Shape.Height, planes, BitDepth, Alpha)));
     }
 
-    /// <summary>Returns dead buffers to the system. For a large photograph they are hundreds of megabytes that the next stage needs.</summary>
-    private static void ReleaseGarbage() => GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    /// <summary>
+    /// Returns dead buffers to the system. For a large photograph they are hundreds of megabytes that the next stage needs.
+    /// </summary>
+    private static void ReleaseGarbage() =>
+        GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
 
     private static Picture Decode(Job job, string path)
     {
         Image image = ImageFile.Read(path, job.Files.Reading);
         var shape = new ImageShape(image.Height, image.Width, image.Channels);
-        var picture = new Picture(shape, image.Channels == 1 ? image.Planes[0] : new double[shape.Length], image.BitDepth, image.Alpha);
+        var picture = new Picture(
+            shape, image.Channels == 1 ? image.Planes[0] : new double[shape.Length], image.BitDepth, image.Alpha);
         for (int channel = 0; image.Channels > 1 && channel < image.Channels; channel++)
             image.Planes[channel].CopyTo(picture.Channel(channel));
         return picture;

@@ -3,7 +3,9 @@ using SkiaSharp;
 
 namespace HpcDc.Cli;
 
-/// <summary>A picture with a title, reduced at once to the size at which --plot draws it, so that its pixels may then be overwritten.</summary>
+/// <summary>
+/// A picture with a title, reduced at once to the size at which --plot draws it, so that its pixels may then be overwritten.
+/// </summary>
 internal sealed class PicturePanel
 {
     private const int LongestSide = 640, ShortestSide = 240, Border = 6, TitleHeight = 30;
@@ -51,7 +53,9 @@ internal sealed class PicturePanel
         PicturePanel first = panels[0];
         int zoom = Math.Max(1, (2 * ShortestSide - 1) / Math.Max(first.height, first.width));
         int width = Math.Max(zoom * first.width, ShortestSide), height = Math.Max(zoom * first.height, TitleHeight);
-        Figure.Save(job, Array.ConvertAll(panels, panel => panel.ToPlot()), width + 2 * Border, height + TitleHeight + Border, panels.Length);
+        Figure.Save(
+            job, Array.ConvertAll(panels, panel => panel.ToPlot()),
+            width + 2 * Border, height + TitleHeight + Border, panels.Length);
     }
 
     private Plot ToPlot()

@@ -12,15 +12,18 @@ internal sealed class PsfFlag
     public PsfFlag() => File = new("--psf-file", "The file of --psf.")
     {
         Hidden = true,
-        DefaultValueFactory = result => result.GetResult(Text)?.Tokens is [var token] && !IsNamed(token.Value) ? token.Value : null!,
+        DefaultValueFactory = result =>
+            result.GetResult(Text)?.Tokens is [var token] && !IsNamed(token.Value) ? token.Value : null!,
     };
 
-    public Option<string> Text { get; } = Flags.Text("--psf", "FILE|NAME", $"The blur to undo: an image or matrix file, or {Forms}.");
+    public Option<string> Text { get; } = Flags.Text(
+        "--psf", "FILE|NAME", $"The blur to undo: an image or matrix file, or {Forms}.");
 
     public InputOption File { get; }
 
     /// <summary>Null if the flag is absent.</summary>
-    public PointSpread? Read(Job job) => job.Files.Input(File) is string path ? Load(job, path) : job.Get(Text) is string name ? Parse(name) : null;
+    public PointSpread? Read(Job job) =>
+        job.Files.Input(File) is string path ? Load(job, path) : job.Get(Text) is string name ? Parse(name) : null;
 
     private static bool IsNamed(string text) => text.Split(':')[0].ToLowerInvariant() is "disk" or "gaussian" or "motion";
 
@@ -28,7 +31,8 @@ internal sealed class PsfFlag
     {
         string[] parts = text.ToLowerInvariant().Split(':', ',');
         double[] sizes = Array.ConvertAll(
-            parts[1..], part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double size) ? size : double.NaN);
+            parts[1..],
+            part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double size) ? size : double.NaN);
         return (parts[0], sizes) switch
         {
             ("disk", [> 0 and double radius]) => PointSpread.Disk(radius),

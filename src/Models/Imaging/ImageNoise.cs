@@ -30,7 +30,8 @@ public static class ImageNoise
         double[] scratch = new double[ScratchLength(shape)];
         double variance = 0;
         for (int channel = 0; channel < shape.Channels; channel++)
-            variance += Math.Pow(Estimate(shape.Plane(image, channel), image.Slice(channel * shape.Pixels, shape.Pixels), scratch), 2);
+            variance += Math.Pow(
+                Estimate(shape.Plane(image, channel), image.Slice(channel * shape.Pixels, shape.Pixels), scratch), 2);
         return Math.Sqrt(variance / shape.Channels);
     }
 
@@ -46,12 +47,13 @@ public static class ImageNoise
         if (!isSparse)
             return Math.Sqrt(near);
 
-        // Across gaps much texture is left in the differences. It grows with their reach and noise does not, which tells them apart.
+        // Across gaps much texture is left in the differences. It grows with their reach, and noise does not.
         double texture = (QuietVariance(plane, sources, scratch, reach: 2).Variance - near) / (TextureGrowth - 1);
         return Math.Sqrt(near - Math.Clamp(texture, 0, 0.9 * near));
     }
 
-    private static (double Variance, bool IsSparse) QuietVariance(ReadOnlyMatrixSpan plane, ReadOnlySpan<double> sources, Span<double> scratch, int reach)
+    private static (double Variance, bool IsSparse) QuietVariance(
+        ReadOnlyMatrixSpan plane, ReadOnlySpan<double> sources, Span<double> scratch, int reach)
     {
         // Sound blocks fill the scratch from the front and clipped ones from the back.
         int sound = 0, clipped = 0, sparseLessDense = 0;
@@ -59,13 +61,17 @@ public static class ImageNoise
         {
             for (int left = 0; left < plane.Columns; left += Block)
             {
-                ReadOnlyMatrixSpan block = plane.Block(top, left, Math.Min(Block + 2, plane.Rows - top), Math.Min(Block + 2, plane.Columns - left));
+                ReadOnlyMatrixSpan block = plane.Block(
+                    top, left, Math.Min(Block + 2, plane.Rows - top), Math.Min(Block + 2, plane.Columns - left));
                 double variance = reach == 1 ? DenseVariance(block) : double.NaN;
                 sparseLessDense += variance >= 0 ? -1 : 1;
                 if (double.IsNaN(variance))
                     variance = SparseVariance(block.Columns >= 3 ? block : block.Transposed, reach);
                 if (variance >= 0)
-                    scratch[IsClipped(block, sources, top * plane.Columns + left, plane.Rows, plane.Columns) ? ^++clipped : sound++] = variance;
+                {
+                    bool isClipped = IsClipped(block, sources, top * plane.Columns + left, plane.Rows, plane.Columns);
+                    scratch[isClipped ? ^++clipped : sound++] = variance;
+                }
             }
         }
 
@@ -84,11 +90,16 @@ public static class ImageNoise
     {
         Sums<double> sums = default;
         for (int row = 1; row < block.Rows - 1; row++)
-            sums = Bands.Add(sums, Simd.Sweep(new CrossDifference(block.Line(row - 1), block.Line(row), block.Line(row + 1)), block.Columns - 2));
+        {
+            var difference = new CrossDifference(block.Line(row - 1), block.Line(row), block.Line(row + 1));
+            sums = Bands.Add(sums, Simd.Sweep(difference, block.Columns - 2));
+        }
         return sums.B < 0.2 * (block.Rows - 2) * (block.Columns - 2) ? double.NaN : Calibrate(sums.A, sums.B, Overlap * Overlap);
     }
 
-    /// <summary>From how far each known pixel is off the line through the known ones that many places to its left and right.</summary>
+    /// <summary>
+    /// From how far each known pixel is off the line through the known ones that many places to its left and right.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static double SparseVariance(ReadOnlyMatrixSpan block, int reach)
     {
@@ -128,15 +139,19 @@ public static class ImageNoise
         {
             for (int row = 0; row < block.Rows; row += 2)
             {
-                Sums<double> sums = Simd.Sweep(new Extremes(block.Line(row), sources[(start + row * width)..]), Math.Min(block.Columns, Block));
+                Sums<double> sums = Simd.Sweep(
+                    new Extremes(block.Line(row), sources[(start + row * width)..]), Math.Min(block.Columns, Block));
                 (extreme, known) = (extreme + sums.A, known + sums.B);
             }
         }
         return extreme > 0.1 * known;
     }
 
-    /// <summary>Sums the squares of the second difference across the second difference down, and counts those that are known.</summary>
-    private readonly ref struct CrossDifference(ReadOnlySpan<double> above, ReadOnlySpan<double> row, ReadOnlySpan<double> below) : ISweep
+    /// <summary>
+    /// Sums the squares of the second difference across the second difference down, and counts those that are known.
+    /// </summary>
+    private readonly ref struct CrossDifference(ReadOnlySpan<double> above, ReadOnlySpan<double> row, ReadOnlySpan<double> below)
+        : ISweep
     {
         private readonly ReadOnlySpan<double> above = above, row = row, below = below;
 

@@ -36,7 +36,8 @@ public static class ImageQuality
 
         // Bands of rows keep the products small however large the image is.
         var window = new GaussianWindow(1.5, Radius, shape.Width);
-        double[] products = new double[3 * (Math.Min(rows, BandRows) + 2 * Radius) * shape.Width], moments = new double[5 * shape.Width];
+        double[] products = new double[3 * (Math.Min(rows, BandRows) + 2 * Radius) * shape.Width];
+        double[] moments = new double[5 * shape.Width];
         double total = 0;
         for (int channel = 0; channel < shape.Channels; channel++)
         {

@@ -61,7 +61,9 @@ internal static class MissingPixels
         Relax(plane, result, scratch);
     }
 
-    /// <summary>Repeats the border of the block of <paramref name="inner"/> size at [top, left] out to the edges of the plane.</summary>
+    /// <summary>
+    /// Repeats the border of the block of <paramref name="inner"/> size at [top, left] out to the edges of the plane.
+    /// </summary>
     public static void Extend(MatrixSpan plane, int top, int left, ImageShape inner)
     {
         for (int row = top; row < top + inner.Height; row++)

@@ -21,7 +21,8 @@ public sealed class PointSpread
         // What is left of a derivative filter after rounding to a few digits is still zero.
         double sum = Vectors.Sum(values), negligible = 1e-6 * Vectors.SumOfMagnitudes(values);
         if (!(sum > negligible))
-            Check.Fail(nameof(values), $"The PSF sums to {(sum < -negligible ? sum : "zero")}, but that of a blur has a positive sum.");
+            Check.Fail(
+                nameof(values), $"The PSF sums to {(sum < -negligible ? sum : "zero")}, but that of a blur has a positive sum.");
         this.values = new double[values.Length];
         Vectors.Scale(1 / sum, values, this.values);
     }

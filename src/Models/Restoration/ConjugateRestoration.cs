@@ -105,5 +105,6 @@ internal sealed class ConjugateRestoration(
     }
 
     /// <summary>The objective in its two parts, gᵀP⁻¹g, and the next direction's w, slope and first trial.</summary>
-    private record struct Channel(double Prior, double Misfit, double Size, double Momentum, double Slope, double Step, double Residual);
+    private record struct Channel(
+        double Prior, double Misfit, double Size, double Momentum, double Slope, double Step, double Residual);
 }

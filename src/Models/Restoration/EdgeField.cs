@@ -29,7 +29,8 @@ internal sealed class EdgeField(ImageShape size)
         {
             ReadOnlyMatrixSpan plane = size.Plane(image, channel);
             for (int row = 0; row < height - 1; row++)
-                Simd.Sweep(new Tensor(plane.Line(row), plane.Line(row + 1), 0.5 / contrast, scratch[(row * width)..], pixels), width - 1);
+                Simd.Sweep(
+                    new Tensor(plane.Line(row), plane.Line(row + 1), 0.5 / contrast, scratch[(row * width)..], pixels), width - 1);
         }
 
         // No cell starts in the last row or column.
@@ -46,7 +47,8 @@ internal sealed class EdgeField(ImageShape size)
     }
 
     /// <summary>Adds gₓ², g_y² and gₓg_y to three planes.</summary>
-    private readonly ref struct Tensor(ReadOnlySpan<double> upper, ReadOnlySpan<double> lower, double scale, Span<double> planes, int stride)
+    private readonly ref struct Tensor(
+        ReadOnlySpan<double> upper, ReadOnlySpan<double> lower, double scale, Span<double> planes, int stride)
         : ISweep
     {
         private readonly ReadOnlySpan<double> upper = upper, lower = lower;

@@ -8,11 +8,15 @@ internal readonly record struct MetricWeights(double Data, double First, double 
 /// <summary>A formula over the frequencies of half spectra.</summary>
 internal interface IFrequencySweep
 {
-    /// <summary>Handles the frequencies whose real parts are from <paramref name="re"/> and imaginary parts from <paramref name="im"/>.</summary>
+    /// <summary>
+    /// Handles the frequencies whose real parts are from <paramref name="re"/> and imaginary parts from <paramref name="im"/>.
+    /// </summary>
     void At<T>(int re, int im, in Frequency<T> frequency, ref Sums<T> sums) where T : struct, ILanes<T>;
 }
 
-/// <summary>At some frequencies: the transfer function, P⁻¹, and the weight that turns a sum over them into one over pixels.</summary>
+/// <summary>
+/// At some frequencies: the transfer function, P⁻¹, and the weight that turns a sum over them into one over pixels.
+/// </summary>
 internal struct Frequency<T>
 {
     public T Re, Im, Inverse, Weight;
@@ -37,7 +41,10 @@ internal sealed class FourierMetric
         (across, weights) = (AlignedBuffer.Uninitialized(fft.SpectrumStride), AlignedBuffer.Zeroed(fft.SpectrumStride));
         across.Span.Fill(4);
         for (int v = 0; v < fft.SpectrumColumns; v++)
-            (across[v], weights[v]) = (Eigenvalue(v, fft.Columns), (v == 0 || 2 * v == fft.Columns ? 1.0 : 2.0) / fft.Rows / fft.Columns);
+        {
+            across[v] = Eigenvalue(v, fft.Columns);
+            weights[v] = (v == 0 || 2 * v == fft.Columns ? 1.0 : 2.0) / fft.Rows / fft.Columns;
+        }
 
         static double Eigenvalue(int frequency, int length) => 4 * Math.Pow(double.SinPi((double)frequency / length), 2);
     }
@@ -54,7 +61,8 @@ internal sealed class FourierMetric
         bands.Run(new Rows<TSweep>(this, sweep, metric), down.Length, Filter.Fft.Columns);
 
     /// <summary>result = K·spectrum.</summary>
-    public void Blur(ReadOnlySpan<double> spectrum, Span<double> result) => bands.Sweep(Filter.Product(spectrum, result), Filter.Length / 2);
+    public void Blur(ReadOnlySpan<double> spectrum, Span<double> result) =>
+        bands.Sweep(Filter.Product(spectrum, result), Filter.Length / 2);
 
     private ref struct Rows<TSweep>(FourierMetric owner, TSweep sweep, MetricWeights metric) : IBandTask, ISweep
         where TSweep : IFrequencySweep, allows ref struct

@@ -7,7 +7,8 @@ namespace HpcDc.Models;
 /// The three work areas take turns. From aiming to moving they hold the prior's gradient, d and Kd; then Kd gives way to the
 /// residual, and the first two to the spectra of the residual and of the prior's gradient.
 /// </remarks>
-internal sealed class FourierMisfit(RestorationCanvas canvas, Observation observation, FourierMetric metric, Scratch scratch, Bands bands)
+internal sealed class FourierMisfit(
+    RestorationCanvas canvas, Observation observation, FourierMetric metric, Scratch scratch, Bands bands)
     : Misfit
 {
     private readonly CircularFilter filter = metric.Filter;
@@ -35,13 +36,15 @@ internal sealed class FourierMisfit(RestorationCanvas canvas, Observation observ
         filter.Inverse(scratch.Area(0), scratch.Plane(1));
         metric.Blur(direction, scratch.Area(0));
         filter.Inverse(scratch.Area(0), scratch.Plane(2));
-        Sums<double> sums = bands.Sweep(new Derivatives(canvas.Channel(observation.Data, channel), scratch.Plane(2)), canvas.Size.Pixels);
+        Sums<double> sums = bands.Sweep(
+            new Derivatives(canvas.Channel(observation.Data, channel), scratch.Plane(2)), canvas.Size.Pixels);
         return (sums.A, sums.B);
     }
 
     public override Gradients Move(int channel, double t, Span<double> x)
     {
-        double squares = bands.Sweep(new Moving(t, scratch.Plane(1), x, scratch.Plane(2), canvas.Channel(observation.Data, channel)), x.Length).A;
+        double squares = bands.Sweep(
+            new Moving(t, scratch.Plane(1), x, scratch.Plane(2), canvas.Channel(observation.Data, channel)), x.Length).A;
         filter.Forward(scratch.Plane(0), scratch.Area(1));
         filter.Forward(scratch.Plane(2), scratch.Area(0));
         var renewal = new Renewal(scratch.Area(0), scratch.Area(1), Spectrum(directions, channel), Spectrum(gradients, channel));
@@ -57,7 +60,8 @@ internal sealed class FourierMisfit(RestorationCanvas canvas, Observation observ
         return new(1 - observation.Statistics[channel].Missing, first, second);
     }
 
-    private readonly ref struct Aiming(ReadOnlySpan<double> gradient, double momentum, Span<double> direction, Span<double> copy) : IFrequencySweep
+    private readonly ref struct Aiming(ReadOnlySpan<double> gradient, double momentum, Span<double> direction, Span<double> copy)
+        : IFrequencySweep
     {
         private readonly ReadOnlySpan<double> gradient = gradient;
         private readonly Span<double> direction = direction, copy = copy;
@@ -92,7 +96,8 @@ internal sealed class FourierMisfit(RestorationCanvas canvas, Observation observ
     }
 
     /// <summary>Moves x and the residual, and leaves the residual with zeros in its gaps in place of Kd.</summary>
-    private readonly ref struct Moving(double t, ReadOnlySpan<double> direction, Span<double> x, Span<double> blurred, Span<double> residuals)
+    private readonly ref struct Moving(
+        double t, ReadOnlySpan<double> direction, Span<double> x, Span<double> blurred, Span<double> residuals)
         : ISweep
     {
         private readonly ReadOnlySpan<double> direction = direction;
@@ -102,7 +107,8 @@ internal sealed class FourierMisfit(RestorationCanvas canvas, Observation observ
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
             T.MultiplyAdd(T.Of(t), T.Load(direction, i), T.Load(x, i)).Store(x, i);
-            T residual = T.MultiplyAdd(T.Of(t), T.Load(blurred, i), T.Load(residuals, i)), known = MissingPixels.IfKnown(residual, residual);
+            T residual = T.MultiplyAdd(T.Of(t), T.Load(blurred, i), T.Load(residuals, i));
+            T known = MissingPixels.IfKnown(residual, residual);
             residual.Store(residuals, i);
             known.Store(blurred, i);
             sums.A += known * known;
@@ -110,7 +116,8 @@ internal sealed class FourierMisfit(RestorationCanvas canvas, Observation observ
     }
 
     /// <summary>g ← Kᵀ·residual + the prior's gradient, with the first three sums of <see cref="Gradients"/>.</summary>
-    private readonly ref struct Renewal(ReadOnlySpan<double> residual, ReadOnlySpan<double> prior, ReadOnlySpan<double> direction, Span<double> gradient)
+    private readonly ref struct Renewal(
+        ReadOnlySpan<double> residual, ReadOnlySpan<double> prior, ReadOnlySpan<double> direction, Span<double> gradient)
         : IFrequencySweep
     {
         private readonly ReadOnlySpan<double> residual = residual, prior = prior, direction = direction;
@@ -120,7 +127,8 @@ internal sealed class FourierMisfit(RestorationCanvas canvas, Observation observ
         public void At<T>(int re, int im, in Frequency<T> frequency, ref Sums<T> sums) where T : struct, ILanes<T>
         {
             T a = T.Load(residual, re), b = T.Load(residual, im), scale = frequency.Weight * frequency.Inverse;
-            T real = T.Load(prior, re) + frequency.Re * a + frequency.Im * b, imaginary = T.Load(prior, im) + frequency.Re * b - frequency.Im * a;
+            T real = T.Load(prior, re) + frequency.Re * a + frequency.Im * b;
+            T imaginary = T.Load(prior, im) + frequency.Re * b - frequency.Im * a;
             sums.A += scale * (real * real + imaginary * imaginary);
             sums.B += scale * (real * T.Load(gradient, re) + imaginary * T.Load(gradient, im));
             sums.C += frequency.Weight * (real * T.Load(direction, re) + imaginary * T.Load(direction, im));

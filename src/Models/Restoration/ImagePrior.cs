@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>The penalty of one channel and its gradient, in a single pass that keeps only three rows of intermediate values.</summary>
+/// <summary>
+/// The penalty of one channel and its gradient, in a single pass that keeps only three rows of intermediate values.
+/// </summary>
 internal sealed class ImagePrior
 {
     /// <summary>The spare values before a row of the work area: one is needed, and eight keep the rows aligned.</summary>
@@ -35,7 +37,8 @@ internal sealed class ImagePrior
     }
 
     private readonly ref struct Band(
-        ImagePrior prior, ReadOnlySpan<double> x, ReadOnlySpan<double> direction, double step, RestorationWeights weights, Span<double> gradient)
+        ImagePrior prior, ReadOnlySpan<double> x, ReadOnlySpan<double> direction,
+        double step, RestorationWeights weights, Span<double> gradient)
         : IBandTask
     {
         private readonly ReadOnlySpan<double> x = x, direction = direction;
@@ -90,7 +93,8 @@ internal sealed class ImagePrior
             if (prior.edges is EdgeField edges)
             {
                 int start = prior.canvas.Inside(row, prior.height) * width;
-                var term = new SteeringTerm(here, below, edges.Falling.Slice(start, width), edges.Rising.Slice(start, width), stencil, weights);
+                var term = new SteeringTerm(
+                    here, below, edges.Falling.Slice(start, width), edges.Rising.Slice(start, width), stencil, weights);
                 value += weights.Steering * Simd.Sweep(term, width).A;
             }
 
@@ -109,7 +113,8 @@ internal sealed class ImagePrior
             ReadOnlySpan<double> fromAbove = isTop ? here.Values[here.Up..] : above.Values[above.Down..];
             ReadOnlySpan<double> fromCorner = isTop ? work[^stride..] : above.Values[(above.Diagonal - 1)..];
             ReadOnlySpan<double> fromBelow = isBottom ? here.Values[here.Down..] : below.Values[below.Up..];
-            var sum = new Sum(here, fromAbove, fromCorner, fromBelow, direction.Slice(row * width, width), gradient.Slice(row * width, width));
+            var sum = new Sum(
+                here, fromAbove, fromCorner, fromBelow, direction.Slice(row * width, width), gradient.Slice(row * width, width));
             return Simd.Sweep(sum, width).A;
         }
     }
@@ -119,7 +124,8 @@ internal sealed class ImagePrior
         ReadOnlySpan<double> direction, Span<double> gradient) : ISweep
     {
         private readonly Stencil here = here;
-        private readonly ReadOnlySpan<double> fromAbove = fromAbove, fromCorner = fromCorner, fromBelow = fromBelow, direction = direction;
+        private readonly ReadOnlySpan<double> fromAbove = fromAbove;
+        private readonly ReadOnlySpan<double> fromCorner = fromCorner, fromBelow = fromBelow, direction = direction;
         private readonly Span<double> gradient = gradient;
 
         [MethodImpl(Simd.Inline)]

@@ -7,7 +7,8 @@ namespace HpcDc.Models;
 /// observed, M keeps the observed pixels and K blurs. The default solver adds penalties on second differences and on differences
 /// along edges; see <see cref="RestorationOptions"/>. The answer is a critical point, and not a certified global minimum.
 /// </para>
-/// <para>Prepare once for a size, and solve for any number of images. A solve allocates nothing, and several may run at once.</para>
+/// <para>Prepare once for a size, and solve for any number of images. A solve allocates nothing, and several may run at
+/// once.</para>
 /// </remarks>
 public sealed class ImageRestoration : IDisposable
 {
@@ -16,7 +17,9 @@ public sealed class ImageRestoration : IDisposable
 
     /// <param name="shape">The size of the images.</param>
     /// <param name="options">By default no blur, free boundaries, and a noise level that is estimated.</param>
-    /// <exception cref="ArgumentException">The mask or the PSF does not fit the image, or an option does not suit the solver.</exception>
+    /// <exception cref="ArgumentException">
+    /// The mask or the PSF does not fit the image, or an option does not suit the solver.
+    /// </exception>
     public ImageRestoration(ImageShape shape, RestorationOptions? options = null)
     {
         Shape = shape.Checked();
@@ -36,37 +39,51 @@ public sealed class ImageRestoration : IDisposable
     private ReadOnlySpan<double> Psf => options.Psf is null ? [] : options.Psf.Values;
 
     /// <summary>Restores an image, starting from the image itself with its gaps filled.</summary>
-    /// <param name="observed">The channels one after another, each row after row. NaN marks a missing value, as the mask does.</param>
-    /// <param name="restored">Receives the answer, unclipped, unless the solve diverges. It may be <paramref name="observed"/>.</param>
+    /// <param name="observed">
+    /// The channels one after another, each row after row. NaN marks a missing value, as the mask does.
+    /// </param>
+    /// <param name="restored">
+    /// Receives the answer, unclipped, unless the solve diverges. It may be <paramref name="observed"/>.
+    /// </param>
     /// <param name="options">The limits of the solve.</param>
     /// <param name="cancellationToken">Ends the solve within an iteration.</param>
     /// <exception cref="ArgumentException">A length is wrong, a value is infinite, or nothing in a channel is observed.</exception>
     public RestorationResult Solve(
-        ReadOnlySpan<double> observed, Span<double> restored, SolveOptions options = default, CancellationToken cancellationToken = default) =>
+        ReadOnlySpan<double> observed, Span<double> restored,
+        SolveOptions options = default, CancellationToken cancellationToken = default) =>
         Run(observed, Psf, [], restored, options, cancellationToken);
 
-    /// <summary>Restores an image, starting from what <paramref name="restored"/> holds on entry, such as the previous frame.</summary>
+    /// <summary>
+    /// Restores an image, starting from what <paramref name="restored"/> holds on entry, such as the previous frame.
+    /// </summary>
     /// <inheritdoc cref="Solve"/>
     public RestorationResult Refine(
-        ReadOnlySpan<double> observed, Span<double> restored, SolveOptions options = default, CancellationToken cancellationToken = default)
+        ReadOnlySpan<double> observed, Span<double> restored,
+        SolveOptions options = default, CancellationToken cancellationToken = default)
     {
         Check.Finite(restored, "start");
         return Run(observed, Psf, restored, restored, options, cancellationToken);
     }
 
-    /// <summary>Makes and exercises the workspaces for that many concurrent solves, so that none of them allocates or compiles.</summary>
+    /// <summary>
+    /// Makes and exercises the workspaces for that many concurrent solves, so that none of them allocates or compiles.
+    /// </summary>
     public void WarmUp(int concurrency = 1)
     {
         double[] image = new double[Shape.Length], restored = new double[Shape.Length];
         for (int i = 0; i < image.Length; i++)
             image[i] = i % 7;
-        workspaces.WarmUp(concurrency, workspace => workspace.Solve(image, Psf, [], restored, new() { Tolerance = 0, MaxIterations = 3 }, default));
+        workspaces.WarmUp(
+            concurrency,
+            workspace => workspace.Solve(image, Psf, [], restored, new() { Tolerance = 0, MaxIterations = 3 }, default));
     }
 
     /// <summary>Ends the model's threads, and refuses further solves.</summary>
     public void Dispose() => workspaces.Dispose();
 
-    /// <summary>Solves with other weights, summing to 1, for the PSF that the model was prepared with. The start may be empty.</summary>
+    /// <summary>
+    /// Solves with other weights, summing to 1, for the PSF that the model was prepared with. The start may be empty.
+    /// </summary>
     internal RestorationResult Run(
         ReadOnlySpan<double> observed, ReadOnlySpan<double> psf, ReadOnlySpan<double> start, Span<double> restored,
         SolveOptions options, CancellationToken token)
@@ -81,15 +98,15 @@ public sealed class ImageRestoration : IDisposable
     private static void Validate(RestorationOptions options, ImageShape shape)
     {
         if (!Enum.IsDefined(options.Solver) || !Enum.IsDefined(options.Boundary))
-            Check.Fail(nameof(options), $"The solver {options.Solver} or the boundary {options.Boundary} is not one of those defined.");
+            Check.Fail(nameof(options), $"Solver {options.Solver} or boundary {options.Boundary} is not defined.");
         if (options.Psf is PointSpread psf && (psf.Height > shape.Height || psf.Width > shape.Width))
-            Check.Fail(nameof(options), $"The PSF is {psf.Height} x {psf.Width}, larger than the image of {shape.Height} x {shape.Width}.");
+            Check.Fail(nameof(options), $"The PSF is {psf.Height} x {psf.Width}, larger than the image of {shape}.");
         if (!options.Mask.IsEmpty && options.Mask.Length != shape.Pixels)
-            Check.Fail(nameof(options), $"The mask has {options.Mask.Length} values, but the image has {shape.Height} x {shape.Width} pixels.");
+            Check.Fail(nameof(options), $"The mask has {options.Mask.Length} values, but the image has {shape.Pixels} pixels.");
         if (!options.Mask.IsEmpty && !options.Mask.Span.Contains(true))
             Check.Fail(nameof(options), $"The mask marks every pixel as missing, so there is nothing to restore from.");
         if (options.Solver != RestorationSolver.Auto && (options.Curvature > 0 || options.Steering > 0))
-            Check.Fail(nameof(options), $"The model of the solver {options.Solver} has no curvature or steering term; the default solver's has.");
+            Check.Fail(nameof(options), $"The solver {options.Solver} has no curvature or steering term; only Auto has.");
         if (options.Solver == RestorationSolver.Auto && options.Inertial)
             Check.Fail(nameof(options), $"Inertia is for the solvers Ubama and Palm; the default solver has its own acceleration.");
     }

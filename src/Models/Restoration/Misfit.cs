@@ -8,7 +8,8 @@ namespace HpcDc.Models;
 internal readonly record struct Gradients(double Size, double WithPrevious, double AlongDirection, double Misfit);
 
 /// <summary>
-/// The term ½‖M(Kx − b)‖², with the gradient and direction of each channel held in the basis where the preconditioner P is diagonal.
+/// The term ½‖M(Kx − b)‖², with the gradient and direction of each channel held in the basis where the preconditioner P is
+/// diagonal.
 /// It turns the observation's data into the residual Kx − b, which keeps its NaNs and so needs no mask.
 /// </summary>
 internal abstract class Misfit
@@ -32,6 +33,7 @@ internal abstract class Misfit
     protected static (double First, double Second) Stiffness(RestorationWeights weights)
     {
         const double Share = 0.3, SteeredShare = 0.15;
-        return (Share * (weights.Beta + SteeredShare * weights.Steering / weights.Smoothing), Share * weights.Curvature / weights.Smoothing);
+        double first = weights.Beta + SteeredShare * weights.Steering / weights.Smoothing;
+        return (Share * first, Share * weights.Curvature / weights.Smoothing);
     }
 }

@@ -2,7 +2,8 @@ namespace HpcDc.Models;
 
 /// <summary>An observed image on its canvas, with the weights that suit it.</summary>
 /// <remarks>
-/// The default model restores brightness and two colour differences in place of red, green and blue. The change is orthogonal, so the
+/// The default model restores brightness and two colour differences in place of red, green and blue. The change is orthogonal,
+/// so the
 /// misfit and the noise stay as they were, while nearly all detail moves to one channel and the others can be smoothed much more.
 /// </remarks>
 internal sealed class Observation(RestorationCanvas canvas, RestorationOptions options, FourierMetric? metric, Scratch scratch)
@@ -51,7 +52,7 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
         {
             (double known, _, double squares) = MissingPixels.Moments(canvas.Channel(Data, channel));
             if (known == 0)
-                Check.Fail(nameof(observed), $"Every pixel{(image.Channels > 1 ? $" of channel {channel}" : "")} is missing, so there is nothing to restore from.");
+                Check.Fail(nameof(observed), $"Every pixel{(image.Channels > 1 ? $" of channel {channel}" : "")} is missing.");
             if (!double.IsFinite(squares))
                 RefuseLargest(observed);
 
@@ -96,7 +97,8 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
             for (int row = 0; mixed && row < plane.Rows; row++)
             {
                 Span<double> line = plane.Line(row);
-                Vectors.Combine(Opponent[0, channel], canvas.Inner(x, 0).Line(row), Opponent[1, channel], canvas.Inner(x, 1).Line(row), line);
+                Vectors.Combine(
+                    Opponent[0, channel], canvas.Inner(x, 0).Line(row), Opponent[1, channel], canvas.Inner(x, 1).Line(row), line);
                 Vectors.AddScaled(Opponent[2, channel], canvas.Inner(x, 2).Line(row), line);
             }
         }
@@ -113,7 +115,7 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
             {
                 Span<double> line = canvas.Inner(Data, channel).Line(row);
                 MixRow(observed, channel, row, line);
-                if (mixed && double.IsNaN(Vectors.Sum(line)) && LosesValue(image.Plane(observed, channel).Line(row), line, mask, row))
+                if (mixed && LosesValue(image.Plane(observed, channel).Line(row), line, mask, row))
                     return false;
                 if (!mask.IsEmpty)
                     MissingPixels.Mark(mask.Slice(row * image.Width, image.Width), line);
@@ -124,9 +126,12 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
 
     private static bool LosesValue(ReadOnlySpan<double> source, ReadOnlySpan<double> mixture, ReadOnlySpan<bool> mask, int row)
     {
+        if (!double.IsNaN(Vectors.Sum(mixture)))
+            return false;
         for (int column = 0; column < source.Length; column++)
         {
-            if (double.IsNaN(mixture[column]) != double.IsNaN(source[column]) && (mask.IsEmpty || mask[row * source.Length + column]))
+            bool differs = double.IsNaN(mixture[column]) != double.IsNaN(source[column]);
+            if (differs && (mask.IsEmpty || mask[row * source.Length + column]))
                 return true;
         }
         return false;
@@ -140,7 +145,8 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
             image.Plane(planes, channel).Line(row).CopyTo(line);
             return;
         }
-        Vectors.Combine(Opponent[channel, 0], image.Plane(planes, 0).Line(row), Opponent[channel, 1], image.Plane(planes, 1).Line(row), line);
+        Vectors.Combine(
+            Opponent[channel, 0], image.Plane(planes, 0).Line(row), Opponent[channel, 1], image.Plane(planes, 1).Line(row), line);
         Vectors.AddScaled(Opponent[channel, 2], image.Plane(planes, 2).Line(row), line);
     }
 
@@ -153,8 +159,7 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
             if (Math.Abs(observed[i]) > largest && (options.Mask.IsEmpty || options.Mask.Span[i % pixels]))
                 (largest, place) = (Math.Abs(observed[i]), i);
         }
-        Check.Fail(
-            nameof(observed),
-            $"The pixel at [{place % pixels / width}, {place % width}] of channel {place / pixels} is {observed[place]}, which is too large.");
+        (int channel, int row, int column) = (place / pixels, place % pixels / width, place % width);
+        Check.Fail(nameof(observed), $"The pixel at [{row}, {column}] of channel {channel} is too large: {observed[place]}.");
     }
 }

@@ -1,6 +1,8 @@
 namespace HpcDc.Models;
 
-/// <summary>The step (5.6) of PALM, x ← x − (KᵀMK + cI)⁻¹·∇ₓΦ: a division without a blur, and conjugate gradients with one.</summary>
+/// <summary>
+/// The step (5.6) of PALM, x ← x − (KᵀMK + cI)⁻¹·∇ₓΦ: a division without a blur, and conjugate gradients with one.
+/// </summary>
 internal sealed class PalmVariation(
     RestorationCanvas canvas, Observation observation, CircularFilter? blur, double tolerance, Scratch scratch, Bands bands)
     : VariationProblem(canvas, observation, blur, scratch, bands)

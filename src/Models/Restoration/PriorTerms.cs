@@ -40,7 +40,8 @@ internal readonly ref struct Stencil(Span<double> values, int stride)
 /// The least value over y of τ(‖y‖₁ − α‖y‖₂) + β/2·‖v − y‖² at each pixel's pair of differences v, divided by β. The minimiser is
 /// that of Lou and Yan, "Fast L1-L2 minimization via a proximal operator", with its cases merged so that there is no branch.
 /// </summary>
-internal readonly ref struct VariationTerm(ReadOnlySpan<double> row, ReadOnlySpan<double> below, Stencil stencil, in RestorationWeights weights)
+internal readonly ref struct VariationTerm(
+    ReadOnlySpan<double> row, ReadOnlySpan<double> below, Stencil stencil, in RestorationWeights weights)
     : ISweep
 {
     private readonly ReadOnlySpan<double> row = row, below = below;
@@ -55,7 +56,8 @@ internal readonly ref struct VariationTerm(ReadOnlySpan<double> row, ReadOnlySpa
 
         // y points along the shrunken v or, if nothing is left of that, along the larger difference alone.
         T trace = T.Of(1e-20 * threshold);
-        T z1 = T.Max(size1 - limit, T.IfLess(size1, size2, T.Zero, trace)), z2 = T.Max(size2 - limit, T.IfLess(size1, size2, trace, T.Zero));
+        T z1 = T.Max(size1 - limit, T.IfLess(size1, size2, T.Zero, trace));
+        T z2 = T.Max(size2 - limit, T.IfLess(size1, size2, trace, T.Zero));
         T inverse = T.Of(alpha) / T.Sqrt(T.MultiplyAdd(z1, z1, z2 * z2));
 
         // Each difference is clipped at its own threshold, (1 − α·yᵢ/‖y‖)·τ/β; y is what the clipping removes.
@@ -72,7 +74,8 @@ internal readonly ref struct VariationTerm(ReadOnlySpan<double> row, ReadOnlySpa
 
 /// <summary>√(ε² + ‖Hessian‖²) − ε at each pixel.</summary>
 internal readonly ref struct CurvatureTerm(
-    ReadOnlySpan<double> above, ReadOnlySpan<double> row, ReadOnlySpan<double> below, Stencil stencil, in RestorationWeights weights) : ISweep
+    ReadOnlySpan<double> above, ReadOnlySpan<double> row, ReadOnlySpan<double> below,
+    Stencil stencil, in RestorationWeights weights) : ISweep
 {
     private readonly ReadOnlySpan<double> above = above, row = row, below = below;
     private readonly Stencil stencil = stencil;
@@ -110,7 +113,8 @@ internal readonly ref struct SteeringTerm(
     public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
     {
         T fall = T.Load(falling, i), rise = T.Load(rising, i), floor = T.Of(smoothing);
-        T along = T.MultiplyAdd(fall, T.Load(below, i + 2) - T.Load(row, i + 1), rise * (T.Load(row, i + 2) - T.Load(below, i + 1)));
+        T along = T.MultiplyAdd(
+            fall, T.Load(below, i + 2) - T.Load(row, i + 1), rise * (T.Load(row, i + 2) - T.Load(below, i + 1)));
         T size = T.Sqrt(T.MultiplyAdd(along, along, floor * floor)), slope = weight * along / size;
         sums.A += size - floor;
 

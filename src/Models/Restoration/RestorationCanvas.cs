@@ -11,7 +11,8 @@ internal sealed class RestorationCanvas
         (Image, Size, Boundary) = (image, image, boundary);
         if (psf is null || boundary == ImageBoundary.Periodic)
             return;
-        int height = RealFft2D.NextFastLength(image.Height + psf.Height - 1), width = RealFft2D.NextFastLength(image.Width + psf.Width - 1);
+        int height = RealFft2D.NextFastLength(image.Height + psf.Height - 1);
+        int width = RealFft2D.NextFastLength(image.Width + psf.Width - 1);
         Size = new ImageShape(height, width, image.Channels).Checked();
         (Top, Left) = ((height - image.Height) / 2, (width - image.Width) / 2);
     }
@@ -27,12 +28,14 @@ internal sealed class RestorationCanvas
     public int Left { get; }
 
     /// <summary>The part of one channel that the image covers.</summary>
-    public MatrixSpan Inner(Span<double> planes, int channel) => Size.WritablePlane(planes, channel).Block(Top, Left, Image.Height, Image.Width);
+    public MatrixSpan Inner(Span<double> planes, int channel) =>
+        Size.WritablePlane(planes, channel).Block(Top, Left, Image.Height, Image.Width);
 
     public Span<double> Channel(Span<double> planes, int channel) => planes.Slice(channel * Size.Pixels, Size.Pixels);
 
     /// <summary>Fills the margin of one channel with the nearest pixels of the image.</summary>
-    public void Extend(Span<double> planes, int channel) => MissingPixels.Extend(Size.WritablePlane(planes, channel), Top, Left, Image);
+    public void Extend(Span<double> planes, int channel) =>
+        MissingPixels.Extend(Size.WritablePlane(planes, channel), Top, Left, Image);
 
     /// <summary>The row or column that stands at <paramref name="index"/>, which may be outside the canvas.</summary>
     public int Inside(int index, int count) =>

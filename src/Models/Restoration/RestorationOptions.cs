@@ -13,7 +13,9 @@ public enum RestorationSolver
     Palm,
 }
 
-/// <summary>The settings of <see cref="ImageRestoration"/>. A weight that is left unset follows from the noise and the image.</summary>
+/// <summary>
+/// The settings of <see cref="ImageRestoration"/>. A weight that is left unset follows from the noise and the image.
+/// </summary>
 public sealed record RestorationOptions : ModelOptions
 {
     /// <summary>The algorithm.</summary>
@@ -22,7 +24,9 @@ public sealed record RestorationOptions : ModelOptions
     /// <summary>The blur to undo, if any.</summary>
     public PointSpread? Psf { get; init; }
 
-    /// <summary>True where a pixel was observed, row after row, for all channels alike. Empty means everywhere. It is copied.</summary>
+    /// <summary>
+    /// True where a pixel was observed, row after row, for all channels alike. Empty means everywhere. It is copied.
+    /// </summary>
     public ReadOnlyMemory<bool> Mask { get; init; }
 
     /// <summary>The standard deviation of the noise, in the units of the pixels. By default each solve estimates it.</summary>
@@ -47,10 +51,15 @@ public sealed record RestorationOptions : ModelOptions
         init => field = value is >= 0 and <= 1 ? value : throw Check.OutOfRange("Alpha", value, "from 0 to 1");
     } = 0.1;
 
-    /// <summary>γ, the weight of second differences, which keeps shading smooth. Only <see cref="RestorationSolver.Auto"/> has it.</summary>
+    /// <summary>
+    /// γ, the weight of second differences, which keeps shading smooth. Only <see cref="RestorationSolver.Auto"/> has it.
+    /// </summary>
     public double? Curvature { get; init => field = Nonnegative(value, "The curvature weight"); }
 
-    /// <summary>κ, the weight of differences along edges, which carries them across gaps. Only <see cref="RestorationSolver.Auto"/> has it.</summary>
+    /// <summary>
+    /// κ, the weight of differences along edges, which carries them across gaps. Only <see cref="RestorationSolver.Auto"/> has
+    /// it.
+    /// </summary>
     public double? Steering { get; init => field = Nonnegative(value, "The steering weight"); }
 
     /// <summary>Whether the paper's solvers extrapolate, discarding a step that raises the objective.</summary>

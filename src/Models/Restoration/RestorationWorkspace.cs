@@ -58,7 +58,8 @@ internal sealed class RestorationWorkspace
         SolveOptions limits, CancellationToken token)
     {
         long startedAt = Stopwatch.GetTimestamp();
-        filter?.SetKernel(new(psf.IsEmpty ? [1.0] : psf, options.Psf?.Height ?? 1, options.Psf?.Width ?? 1, MatrixLayout.RowMajor), scratch.All);
+        filter?.SetKernel(
+            new(psf.IsEmpty ? [1.0] : psf, options.Psf?.Height ?? 1, options.Psf?.Width ?? 1, MatrixLayout.RowMajor), scratch.All);
         observation.Load(observed, psf, x);
         edges?.Find(x, LargestContrast(), scratch.All);
         if (!start.IsEmpty)
@@ -68,8 +69,9 @@ internal sealed class RestorationWorkspace
 
         if (options.Solver != RestorationSolver.Auto)
             limits = limits with { Tolerance = limits.Tolerance ?? PaperTolerance };
-        if (limits.TimeLimit > TimeSpan.Zero)
-            limits = limits with { TimeLimit = TimeSpan.FromTicks(Math.Max((limits.TimeLimit.Value - Stopwatch.GetElapsedTime(startedAt)).Ticks, 0)) };
+        TimeSpan spent = Stopwatch.GetElapsedTime(startedAt);
+        if (limits.TimeLimit is TimeSpan limit && limit > TimeSpan.Zero)
+            limits = limits with { TimeLimit = limit > spent ? limit - spent : TimeSpan.Zero };
         SolveResult result = Solver.Solve(x, limits, token);
         if (result.Status != SolveStatus.Diverged)
             observation.Store(x, restored);

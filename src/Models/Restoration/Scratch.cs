@@ -4,7 +4,8 @@ namespace HpcDc.Models;
 internal sealed class Scratch(int pixels, int areaLength)
 {
     private readonly int stride = AlignedBuffer.RoundUp(areaLength);
-    private readonly AlignedBuffer values = AlignedBuffer.Uninitialized(3L * AlignedBuffer.RoundUp(areaLength) + MissingPixels.ExtraScratch);
+    private readonly AlignedBuffer values = AlignedBuffer.Uninitialized(
+        3L * AlignedBuffer.RoundUp(areaLength) + MissingPixels.ExtraScratch);
 
     public Span<double> All => values;
 

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>Measures the noise of a blurred image at the lowest frequencies where the blur has left next to nothing of the scene.</summary>
+/// <summary>
+/// Measures the noise of a blurred image at the lowest frequencies where the blur has left next to nothing of the scene.
+/// </summary>
 /// <remarks>
 /// Those are the frequencies at which deblurring magnifies noise. JPEG compression and a camera's own processing leave noise there
 /// while removing the finest grain, which is all that <see cref="ImageNoise"/> sees. For white noise the two agree.
@@ -66,8 +68,11 @@ internal static class SpectralNoise
         Sums<double> total = default;
         for (int row = 0; row < fft.Rows; row++)
         {
-            int first = row == 0 ? 1 : 0, start = row * fft.SpectrumStride + first, next = (row + 1) % fft.Rows * fft.SpectrumStride + first;
-            var powers = new Powers(spectrum[start..], transfer[start..], transfer[next..], fft.SpectrumLength, metric.Across[first..], metric.Down[row], limit);
+            int first = row == 0 ? 1 : 0, start = row * fft.SpectrumStride + first;
+            int next = (row + 1) % fft.Rows * fft.SpectrumStride + first;
+            var powers = new Powers(
+                spectrum[start..], transfer[start..],
+                transfer[next..], fft.SpectrumLength, metric.Across[first..], metric.Down[row], limit);
             total = Bands.Add(total, Simd.Sweep(powers, fft.SpectrumColumns - 1 - first));
         }
         return total;
@@ -95,7 +100,9 @@ internal static class SpectralNoise
             sums.D += gain * gain;
         }
 
-        /// <summary>The taper spreads each frequency by half a step, which lets some of the scene into the zeros of the blur.</summary>
+        /// <summary>
+        /// The taper spreads each frequency by half a step, which lets some of the scene into the zeros of the blur.
+        /// </summary>
         [MethodImpl(Simd.Inline)]
         private T Gain<T>(int i) where T : struct, ILanes<T>
         {

@@ -6,7 +6,8 @@ namespace HpcDc.Models;
 /// Model (5.3) of He and Zhang, ½‖M(Kx − b)‖² + τ(‖y‖₁ − α‖y‖₂,₁) + β/2·‖Dx − y‖², with the step (5.5) for y and the stopping
 /// rule (5.4). Algorithm 5.1 and PALM differ in the step for x alone. With a blur, the cache is Kx.
 /// </summary>
-internal abstract class VariationProblem(RestorationCanvas canvas, Observation observation, CircularFilter? blur, Scratch scratch, Bands bands)
+internal abstract class VariationProblem(
+    RestorationCanvas canvas, Observation observation, CircularFilter? blur, Scratch scratch, Bands bands)
     : TwoBlockProblem(canvas.Size.Length, checked(2 * canvas.Size.Length), blur is null ? 0 : canvas.Size.Length)
 {
     // The paper asks only for ν > 0.
@@ -49,7 +50,8 @@ internal abstract class VariationProblem(RestorationCanvas canvas, Observation o
     public sealed override void StepSecond(BlockStep move)
     {
         for (int channel = 0; channel < canvas.Size.Channels; channel++)
-            bands.Sweep(new Shrinkage(Differences(move.Next, channel), Y(move.Next, channel), observation.Weights[channel]), pixels);
+            bands.Sweep(
+                new Shrinkage(Differences(move.Next, channel), Y(move.Next, channel), observation.Weights[channel]), pixels);
     }
 
     public sealed override double Value(BlockState state)
@@ -69,7 +71,9 @@ internal abstract class VariationProblem(RestorationCanvas canvas, Observation o
     {
         // The paper divides by at least 1, which would make any step in a faint image look small.
         double size = Vectors.Norm(move.Current.First), least = Math.Min(1, 0.1 * size);
-        return Math.Max(Change(move.Current.First, move.Next.First, size), Change(move.Current.Second, move.Next.Second, Vectors.Norm(move.Current.Second)));
+        return Math.Max(
+            Change(move.Current.First, move.Next.First, size),
+            Change(move.Current.Second, move.Next.Second, Vectors.Norm(move.Current.Second)));
 
         double Change(ReadOnlySpan<double> from, ReadOnlySpan<double> to, double scale) =>
             Vectors.Distance(from, to) is double distance && distance != 0 ? distance / Math.Max(scale, least) : 0;
@@ -111,7 +115,8 @@ internal abstract class VariationProblem(RestorationCanvas canvas, Observation o
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
             T across = T.Load(y, i), down = T.Load(y, half + i), length = T.Sqrt(across * across + down * down);
-            T growth = T.Of(NuPerBeta * beta) + T.IfLess(T.Zero, length, T.Of(pull) / length, T.Zero), scale = T.Of(1 / (beta + NuPerBeta * beta));
+            T growth = T.Of(NuPerBeta * beta) + T.IfLess(T.Zero, length, T.Of(pull) / length, T.Zero);
+            T scale = T.Of(1 / (beta + NuPerBeta * beta));
             (scale * Simd.Shrink(beta * T.Load(dx, i) + growth * across, T.Of(tau))).Store(y, i);
             (scale * Simd.Shrink(beta * T.Load(dx, half + i) + growth * down, T.Of(tau))).Store(y, half + i);
         }
@@ -126,7 +131,8 @@ internal abstract class VariationProblem(RestorationCanvas canvas, Observation o
         [MethodImpl(Simd.Inline)]
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
-            T across = T.Load(y, i), down = T.Load(y, half + i), gapAcross = T.Load(dx, i) - across, gapDown = T.Load(dx, half + i) - down;
+            T across = T.Load(y, i), down = T.Load(y, half + i);
+            T gapAcross = T.Load(dx, i) - across, gapDown = T.Load(dx, half + i) - down;
             sums.A += T.Abs(across) + T.Abs(down);
             sums.B += T.Sqrt(across * across + down * down);
             sums.C += gapAcross * gapAcross + gapDown * gapDown;

@@ -16,29 +16,35 @@ internal static class WeightRule
     // τ/β, the difference at which the penalty turns from a square into a size.
     private const double KneePerContrast = 0.13;
 
+    // Penalties with sharper corners than this only cost iterations.
+    private const double FinestPerNoise = 0.05;
+
     // Fitted to the PSNR of crops of photographs, under many blurs, masks and levels of noise.
     private static readonly Laws Sharp = new(
-        Tau: new(0.28, 1.66, -1.25, 0), Curvature: new(0.135, 1.3, -0.8, 0), Steering: new(1.45, 1.29, 0.45, 0), Smoothing: new(0.12, -0.17, 0.85, 0));
+        Tau: new(0.28, 1.66, -1.25, 0), Curvature: new(0.135, 1.3, -0.8, 0),
+        Steering: new(1.45, 1.29, 0.45, 0), Smoothing: new(0.12, -0.17, 0.85, 0));
 
     private static readonly Laws Blurred = new(
-        Tau: new(0.5, 1.66, -0.5, 1), Curvature: new(0.2, 1.53, -0.8, 1.3), Steering: new(1.6, 1.5, 0.1, 1.35), Smoothing: new(0.15, -0.17, 0.85, 0));
+        Tau: new(0.5, 1.66, -0.5, 1), Curvature: new(0.2, 1.53, -0.8, 1.3),
+        Steering: new(1.6, 1.5, 0.1, 1.35), Smoothing: new(0.15, -0.17, 0.85, 0));
 
     public static RestorationWeights Choose(RestorationOptions options, ChannelStatistics channel)
     {
         channel = channel with { Noise = Math.Max(channel.Noise, LeastNoisePerContrast * channel.Contrast) };
         Laws laws = channel.Sharpness > 0.8 ? Sharp : Blurred;
-        double smoothing = laws.Smoothing.At(channel);
+        double finest = FinestPerNoise * channel.Noise, smoothing = Math.Max(laws.Smoothing.At(channel), finest);
         if (options.IsPaperModel)
         {
             // He and Zhang's values, which are for pixels in [0, 1]. With a blur they give only those for noise of 0.01.
             (double tauPerNoise, double betaPerTau) = options.Psf is null ? (0.7, 50 / 0.7) : (0.04, 50);
             double given = options.Tau ?? tauPerNoise * channel.Noise;
-            return new(given, options.Beta ?? betaPerTau * given, options.Alpha, options.Curvature ?? 0, options.Steering ?? 0, smoothing);
+            return new(
+                given, options.Beta ?? betaPerTau * given, options.Alpha, options.Curvature ?? 0, options.Steering ?? 0, smoothing);
         }
 
         double tau = laws.Tau.At(channel);
         return new(
-            tau, options.Beta ?? tau / (KneePerContrast * channel.Contrast), options.Alpha,
+            tau, options.Beta ?? tau / Math.Max(KneePerContrast * channel.Contrast, finest), options.Alpha,
             options.Curvature ?? laws.Curvature.At(channel), options.Steering ?? laws.Steering.At(channel), smoothing);
     }
 
@@ -48,7 +54,8 @@ internal static class WeightRule
     /// <param name="scratch">Room for two rows.</param>
     public static (double Contrast, double Peak) Measure(ReadOnlyMatrixSpan plane, double noise, Span<double> scratch)
     {
-        int side = Math.Max(plane.Rows, plane.Columns) < 16 ? 1 : 4, tall = Math.Min(side, plane.Rows), wide = Math.Min(side, plane.Columns);
+        int side = Math.Max(plane.Rows, plane.Columns) < 16 ? 1 : 4;
+        int tall = Math.Min(side, plane.Rows), wide = Math.Min(side, plane.Columns);
         Span<double> sums = scratch[..plane.Columns], above = scratch.Slice(plane.Columns, plane.Columns / wide);
         double total = 0, count = 0, peak = 0;
         for (int top = 0; top <= plane.Rows - tall; top += tall)
@@ -75,7 +82,9 @@ internal static class WeightRule
         return (contrast > 1e-6 * peak ? contrast : 1e-6 * peak, peak);
     }
 
-    /// <summary>A weight as a power of the noise. It is proportional to the scale of the pixels, and so the answer is too.</summary>
+    /// <summary>
+    /// A weight as a power of the noise. It is proportional to the scale of the pixels, and so the answer is too.
+    /// </summary>
     private readonly record struct Law(double Factor, double NoisePower, double PerMissing, double SharpnessPower)
     {
         public double At(ChannelStatistics channel) =>

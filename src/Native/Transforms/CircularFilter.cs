@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Native;
 
-/// <summary>Circular convolution of an image with a kernel. A spectrum here is one span: the real plane, then the imaginary.</summary>
+/// <summary>
+/// Circular convolution of an image with a kernel. A spectrum here is one span: the real plane, then the imaginary.
+/// </summary>
 internal sealed class CircularFilter(RealFft2D fft)
 {
     public RealFft2D Fft { get; } = fft;
@@ -21,7 +23,8 @@ internal sealed class CircularFilter(RealFft2D fft)
         for (int i = 0; i < kernel.Rows; i++)
         {
             for (int j = 0; j < kernel.Columns; j++)
-                scratch[(i - kernel.Rows / 2 + rows) % rows * columns + (j - kernel.Columns / 2 + columns) % columns] = kernel[i, j];
+                scratch[(i - kernel.Rows / 2 + rows) % rows * columns + (j - kernel.Columns / 2 + columns) % columns] =
+                    kernel[i, j];
         }
         Forward(scratch, Transfer);
     }
@@ -46,7 +49,8 @@ internal sealed class CircularFilter(RealFft2D fft)
     public Multiplication Product(ReadOnlySpan<double> spectrum, Span<double> result, bool adjoint = false) =>
         new(Transfer, spectrum[..Length], result[..Length], adjoint ? -1 : 1);
 
-    public readonly ref struct Multiplication(ReadOnlySpan<double> transfer, ReadOnlySpan<double> spectrum, Span<double> result, double sign)
+    public readonly ref struct Multiplication(
+        ReadOnlySpan<double> transfer, ReadOnlySpan<double> spectrum, Span<double> result, double sign)
         : ISweep
     {
         private readonly ReadOnlySpan<double> transfer = transfer, spectrum = spectrum;
@@ -56,7 +60,8 @@ internal sealed class CircularFilter(RealFft2D fft)
         [MethodImpl(Simd.Inline)]
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
-            T a = T.Load(transfer, i), b = sign * T.Load(transfer, half + i), re = T.Load(spectrum, i), im = T.Load(spectrum, half + i);
+            T a = T.Load(transfer, i), b = sign * T.Load(transfer, half + i);
+            T re = T.Load(spectrum, i), im = T.Load(spectrum, half + i);
             (a * re - b * im).Store(result, i);
             (a * im + b * re).Store(result, half + i);
         }

@@ -3,7 +3,8 @@ namespace HpcDc.Solvers;
 /// <summary>The convolution of a row-major image with a kernel, by Fourier transforms.</summary>
 /// <remarks>
 /// With periodic boundaries the result is as large as the image, and the kernel's origin is at its size halved and rounded down.
-/// With free ones it holds only the pixels at which the whole kernel lies inside the image, and so is smaller by the kernel's size less 1.
+/// With free ones it holds only the pixels at which the whole kernel lies inside the image, and so is smaller by the kernel's
+/// size less 1.
 /// </remarks>
 public sealed class Convolution : LinearOperator
 {
@@ -20,7 +21,8 @@ public sealed class Convolution : LinearOperator
     /// <param name="boundary">What lies beyond the edges.</param>
     /// <param name="backend">The provider of transforms; by default <see cref="Backend.Default"/>.</param>
     /// <exception cref="ArgumentException">The kernel is larger than the image, or not finite.</exception>
-    public Convolution(DenseMatrix kernel, int height, int width, ImageBoundary boundary = ImageBoundary.Free, Backend? backend = null)
+    public Convolution(
+        DenseMatrix kernel, int height, int width, ImageBoundary boundary = ImageBoundary.Free, Backend? backend = null)
         : this(kernel, height, width, boundary, backend ?? Backend.Default, WorkerTeam.Solo)
     {
     }
@@ -36,7 +38,8 @@ public sealed class Convolution : LinearOperator
         filter = new(IsPeriodic
             ? backend.CreateFft2D(height, width, team)
             : backend.CreateFft2D(RealFft2D.NextFastLength(height), RealFft2D.NextFastLength(width), team));
-        (canvas, spectrum) = (AlignedBuffer.Uninitialized(filter.Fft.Rows * filter.Fft.Columns), AlignedBuffer.Uninitialized(filter.Length));
+        (canvas, spectrum) =
+            (AlignedBuffer.Uninitialized(filter.Fft.Rows * filter.Fft.Columns), AlignedBuffer.Uninitialized(filter.Length));
         filter.SetKernel(new(weights, kernel.Rows, kernel.Columns, MatrixLayout.RowMajor), canvas);
     }
 
@@ -75,7 +78,7 @@ public sealed class Convolution : LinearOperator
         Check.Finite(kernel);
         int pixels = ImageSizes.Count(height, width);
         if (kernel.Rows > height || kernel.Columns > width)
-            Check.Fail(nameof(kernel), $"The kernel is {kernel.Rows} x {kernel.Columns}, larger than the image of {height} x {width}.");
+            Check.Fail(nameof(kernel), $"The kernel is {kernel.Rows} x {kernel.Columns}, but the image only {height} x {width}.");
         return ImageSizes.IsPeriodic(boundary) ? pixels : (height - kernel.Rows + 1) * (width - kernel.Columns + 1);
     }
 

@@ -2,7 +2,8 @@ namespace HpcDc.Models.Tests;
 
 public class ImagePriorTests
 {
-    private static readonly RestorationWeights Weights = new(Tau: 0.3, Beta: 0.8, Alpha: 0.4, Curvature: 0.2, Steering: 0.7, Smoothing: 0.5);
+    private static readonly RestorationWeights Weights = new(
+        Tau: 0.3, Beta: 0.8, Alpha: 0.4, Curvature: 0.2, Steering: 0.7, Smoothing: 0.5);
 
     [Theory]
     [InlineData(1, 1)]
@@ -58,7 +59,9 @@ public class ImagePriorTests
         (double down, double across) = double.SinCosPi(degrees / 180);
         var edges = new EdgeField(shape);
 
-        edges.Find([.. Enumerable.Range(0, shape.Length).Select(i => i / 24 * down + i % 24 * across)], 1e-3, new double[3 * shape.Length]);
+        edges.Find(
+            [.. Enumerable.Range(0, shape.Length).Select(i => i / 24 * down + i % 24 * across)],
+            1e-3, new double[3 * shape.Length]);
 
         (double falling, double rising) = (edges.Falling[12 * 24 + 12], edges.Rising[12 * 24 + 12]);
         Assert.Equal(0, (falling + rising) * across + (falling - rising) * down, 1e-6);

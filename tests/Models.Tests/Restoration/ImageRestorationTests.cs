@@ -2,7 +2,8 @@ namespace HpcDc.Models.Tests;
 
 public class ImageRestorationTests
 {
-    public static MatrixTheoryData<RestorationSolver, bool> Solvers { get; } = new(Enum.GetValues<RestorationSolver>(), [false, true]);
+    public static MatrixTheoryData<RestorationSolver, bool> Solvers { get; } = new(
+        Enum.GetValues<RestorationSolver>(), [false, true]);
 
     [Fact]
     public void The_manuals_example_restores_a_picture()
@@ -32,7 +33,9 @@ public class ImageRestorationTests
         foreach (ImageBoundary boundary in Enum.GetValues<ImageBoundary>())
         {
             var trace = new ObjectiveTrace();
-            problem.Solve(problem.Options with { Solver = solver, Boundary = boundary }, new() { Tolerance = 0, MaxIterations = 150, Observer = trace });
+            problem.Solve(
+                problem.Options with { Solver = solver, Boundary = boundary },
+                new() { Tolerance = 0, MaxIterations = 150, Observer = trace });
 
             Assert.Equal(150, trace.Count);
             Assert.All(trace.Zip(trace.Skip(1)), pair => Assert.True(pair.Second <= pair.First * (1 + 1e-12), $"{pair}"));
@@ -51,14 +54,18 @@ public class ImageRestorationTests
 
         // The minimum is unique, though in a gap on an edge the minimiser is not.
         foreach (RestorationSolver solver in new[] { RestorationSolver.Ubama, RestorationSolver.Palm })
-            Close.Relative(expected, problem.Solve(options with { Solver = solver, Inertial = true }, new() { Tolerance = 1e-8 }).Result.Solve.Objective, 1e-8);
+        {
+            RestorationOptions paper = options with { Solver = solver, Inertial = true };
+            Close.Relative(expected, problem.Solve(paper, new() { Tolerance = 1e-8 }).Result.Solve.Objective, 1e-8);
+        }
     }
 
     [Theory]
     [MemberData(nameof(Solvers))]
     public void A_prepared_solve_allocates_nothing_and_forgets_the_last(RestorationSolver solver, bool blurred)
     {
-        var problem = RestorationCase.Synthetic(new(256, 260, solver == RestorationSolver.Auto ? 3 : 1), blurred ? RestorationCase.Lopsided : null);
+        var problem = RestorationCase.Synthetic(
+            new(256, 260, solver == RestorationSolver.Auto ? 3 : 1), blurred ? RestorationCase.Lopsided : null);
         var limits = new SolveOptions { MaxIterations = 3 };
         RestorationOptions options = problem.Options with { Solver = solver, Threads = 2 };
         using var model = new ImageRestoration(problem.Shape, options);
@@ -69,6 +76,17 @@ public class ImageRestorationTests
 
         Assert.Equal(problem.Solve(options, limits).Restored, restored);
         Close.Vectors(problem.Solve(options with { Threads = 1 }, limits).Restored, restored, 1e-9);
+    }
+
+    [Fact]
+    public void The_workspace_of_a_12_megapixel_colour_photograph_is_under_2_GB()
+    {
+        var options = new RestorationOptions { Psf = PointSpread.Disk(4), Backend = Backend.Managed };
+        long before = GC.GetAllocatedBytesForCurrentThread();
+
+        using var model = new ImageRestoration(new(3000, 4000, 3), options);
+
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 1e9, 2e9);
     }
 
     [Fact]
@@ -105,7 +123,9 @@ public class ImageRestorationTests
         double[] restored = new double[problem.Shape.Length];
 
         Assert.Equal(SolveStatus.Cancelled, model.Solve(problem.Observed, restored, default, new(canceled: true)).Solve.Status);
-        Assert.Equal(SolveStatus.TimeLimit, model.Solve(problem.Observed, restored, new() { TimeLimit = TimeSpan.FromTicks(1) }).Solve.Status);
+        Assert.Equal(
+            SolveStatus.TimeLimit,
+            model.Solve(problem.Observed, restored, new() { TimeLimit = TimeSpan.FromTicks(1) }).Solve.Status);
         Assert.InRange(ImageQuality.Psnr(restored, problem.Truth), 20, 40);
     }
 
@@ -135,7 +155,8 @@ public class ImageRestorationTests
             {
                 double[] flat = [.. Enumerable.Repeat(level, shape.Length)];
                 double[] observed = [.. flat.Select((value, i) => i % shape.Pixels % 3 == 1 ? double.NaN : value)];
-                var problem = new RestorationCase(shape, flat, observed, blurred ? PointSpread.Motion(Math.Min(width, 3) - 1 | 1) : null);
+                var problem = new RestorationCase(
+                    shape, flat, observed, blurred ? PointSpread.Motion(Math.Min(width, 3) - 1 | 1) : null);
 
                 (double[] restored, RestorationResult result) = problem.Solve(problem.Options with { Solver = solver });
 
@@ -150,9 +171,9 @@ public class ImageRestorationTests
     {
         RestorationCase problem = Small(blurred: false);
         bool[] mask = [.. problem.Observed.Take(problem.Shape.Pixels).Select(double.IsFinite)];
-        RestorationCase covered = problem with { Observed = [.. problem.Observed.Select((value, i) => double.IsFinite(value) || i % 2 == 0 ? value : 1e300)] };
+        double[] covered = [.. problem.Observed.Select((value, i) => double.IsFinite(value) || i % 2 == 0 ? value : 1e300)];
 
-        Assert.Equal(problem.Solve().Restored, covered.Solve(new() { Mask = mask }).Restored);
+        Assert.Equal(problem.Solve().Restored, (problem with { Observed = covered }).Solve(new() { Mask = mask }).Restored);
     }
 
     [Fact]
@@ -160,7 +181,9 @@ public class ImageRestorationTests
     {
         var problem = RestorationCase.Synthetic(new(64, 64, 3), null, noise: 0, missing: 0);
         double[] mosaic = [.. problem.Observed.Select((value, i) => i / 64 % 2 + i % 2 == i / 4096 ? value : double.NaN)];
-        Assert.InRange(ImageQuality.Psnr((problem with { Observed = mosaic }).Solve(new() { NoiseLevel = 0 }).Restored, problem.Truth), 30, 60);
+        Assert.InRange(
+            ImageQuality.Psnr((problem with { Observed = mosaic }).Solve(new() { NoiseLevel = 0 }).Restored, problem.Truth),
+            30, 60);
     }
 
     [Fact]
@@ -170,7 +193,8 @@ public class ImageRestorationTests
         using var model = new ImageRestoration(shape);
         double[] image = new double[20];
         image[7] = double.PositiveInfinity;
-        static void Refused(string message, Func<object> act) => Assert.Contains(message, Assert.ThrowsAny<ArgumentException>(act).Message);
+        static void Refused(string message, Func<object> act) =>
+            Assert.Contains(message, Assert.ThrowsAny<ArgumentException>(act).Message);
 
         Refused("mask has 19 values", () => new ImageRestoration(shape, new() { Mask = new bool[19] }));
         Refused("every pixel as missing", () => new ImageRestoration(shape, new() { Mask = new bool[20] }));
@@ -184,7 +208,8 @@ public class ImageRestorationTests
         Refused("Every pixel is missing", () => model.Solve([.. image.Select(_ => double.NaN)], new double[20]));
     }
 
-    private static RestorationCase Small(bool blurred) => RestorationCase.Synthetic(new(30, 41, 3), blurred ? RestorationCase.Lopsided : null);
+    private static RestorationCase Small(bool blurred) =>
+        RestorationCase.Synthetic(new(30, 41, 3), blurred ? RestorationCase.Lopsided : null);
 
     private sealed class ObjectiveTrace : List<double>, ISolveObserver
     {

@@ -19,7 +19,9 @@ public class ImagingTests
             ("x", problem.Observed), ("truth", problem.Truth), ("height", height), ("width", width))["scores"];
 
         (double[] x, double[] truth) = (problem.Observed, problem.Truth);
-        Close.Vectors(expected, [ImageQuality.Psnr(x, truth, 2), ImageQuality.Ssim(x, truth, problem.Shape, 2), ImageQuality.Snr(x, truth)], 1e-12);
+        Close.Vectors(
+            expected,
+            [ImageQuality.Psnr(x, truth, 2), ImageQuality.Ssim(x, truth, problem.Shape, 2), ImageQuality.Snr(x, truth)], 1e-12);
     }
 
     [Fact]
@@ -34,7 +36,11 @@ public class ImagingTests
     public void Named_blurs_match_the_reference_and_SciPy()
     {
         Dictionary<string, double[]> expected = Python.Run(
-            "import ubama, scipy.ndimage\nout = dict(disk=ubama.disk_psf(4), gaussian=scipy.ndimage.gaussian_filter(np.pad([[1.0]], 6), 1.5, mode='constant'))");
+            """
+            import ubama
+            from scipy.ndimage import gaussian_filter
+            out = dict(disk=ubama.disk_psf(4), gaussian=gaussian_filter(np.pad([[1.0]], 6), 1.5, mode='constant'))
+            """);
         Close.Vectors(expected["disk"], PointSpread.Disk(4).Values, 1e-15);
         Close.Vectors(expected["gaussian"], PointSpread.Gaussian(1.5).Values, 1e-15);
     }
@@ -52,7 +58,9 @@ public class ImagingTests
 
     [Fact]
     public void A_blur_under_a_pixel_is_none() =>
-        Assert.All([PointSpread.Disk(1e-3), PointSpread.Gaussian(1e-3), PointSpread.Motion(1e-3, 20)], psf => Assert.Equal([1.0], psf.Values.ToArray()));
+        Assert.All(
+            [PointSpread.Disk(1e-3), PointSpread.Gaussian(1e-3), PointSpread.Motion(1e-3, 20)],
+            psf => Assert.Equal([1.0], psf.Values.ToArray()));
 
     [Theory]
     [InlineData(0)]
@@ -65,6 +73,8 @@ public class ImagingTests
     public void Clipped_highlights_do_not_hide_the_noise()
     {
         double[] scene = [.. Enumerable.Range(0, 200 * 200).Select(i => i < 200 * 80 ? 1.5 : 0.5)];
-        Close.Relative(0.04, ImageNoise.Estimate([.. new Random(2).Damaged(scene, 0.04).Select(value => Math.Min(value, 1))], new(200, 200)), 0.05);
+        Close.Relative(
+            0.04,
+            ImageNoise.Estimate([.. new Random(2).Damaged(scene, 0.04).Select(value => Math.Min(value, 1))], new(200, 200)), 0.05);
     }
 }

@@ -8,7 +8,8 @@ internal sealed record RestorationCase(ImageShape Shape, double[] Truth, double[
 
     public RestorationOptions Options => new() { Psf = Psf };
 
-    public static RestorationCase Synthetic(ImageShape shape, PointSpread? psf, double noise = 0.03, double missing = 0.3, int seed = 1) =>
+    public static RestorationCase Synthetic(
+        ImageShape shape, PointSpread? psf, double noise = 0.03, double missing = 0.3, int seed = 1) =>
         Of(shape, new Random(seed).Scene(shape.Height, shape.Width, shape.Channels), psf, noise, missing, seed);
 
     public static RestorationCase Of(ImageShape shape, double[] truth, PointSpread? psf, double noise, double missing, int seed)

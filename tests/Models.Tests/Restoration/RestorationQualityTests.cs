@@ -10,7 +10,8 @@ public class RestorationQualityTests
         from skimage.io import imread
         read = lambda name: imread(r'{Needs.Shared("data/images")}/' + name + '.png') / 255
         halve = lambda a: a.reshape(256, 2, 256, 2, -1).mean((1, 3)).transpose(2, 0, 1)
-        out = dict(camera=halve(read('camera')), astronaut=halve(read('astronaut')), chelsea=read('chelsea')[20:276, 80:336].transpose(2, 0, 1))
+        out = dict(camera=halve(read('camera')), astronaut=halve(read('astronaut')))
+        out['chelsea'] = read('chelsea')[20:276, 80:336].transpose(2, 0, 1)
         """));
 
     [Theory]
@@ -34,7 +35,8 @@ public class RestorationQualityTests
         static double[] Border(double[] image) => [.. image.Where((_, i) => i / 256 is < 8 or >= 248 || i % 256 is < 8 or >= 248)];
 
         Assert.InRange(ImageQuality.Psnr(restored, problem.Truth), 27.5, 31);
-        Assert.True(ImageQuality.Psnr(Border(restored), Border(problem.Truth)) > ImageQuality.Psnr(Border(problem.Observed), Border(problem.Truth)) + 1);
+        double before = ImageQuality.Psnr(Border(problem.Observed), Border(problem.Truth));
+        Assert.InRange(ImageQuality.Psnr(Border(restored), Border(problem.Truth)), before + 1, 60);
     }
 
     [Theory]
@@ -73,8 +75,11 @@ public class RestorationQualityTests
     [InlineData(0.02, 0)]
     [InlineData(0.05, 0.5)]
     [InlineData(0.2, 0.8)]
-    public void The_noise_is_measured_through_texture_and_gaps(double noise, double missing) =>
-        Close.Relative(noise, ImageNoise.Estimate(RestorationCase.Of(Grey, Photographs.Value["camera"], null, noise, missing, 6).Observed, Grey), 0.12);
+    public void The_noise_is_measured_through_texture_and_gaps(double noise, double missing)
+    {
+        var problem = RestorationCase.Of(Grey, Photographs.Value["camera"], null, noise, missing, seed: 6);
+        Close.Relative(noise, ImageNoise.Estimate(problem.Observed, Grey), 0.12);
+    }
 
     [Fact]
     public void A_blurred_photograph_gains_even_after_JPEG_compression()
@@ -87,7 +92,8 @@ public class RestorationQualityTests
             out['b'] = np.asarray(Image.open('b.jpg')) / 255
             """)["b"];
 
-        Assert.InRange(Psnr(problem with { Observed = compressed }, problem.Options) - ImageQuality.Psnr(compressed, problem.Truth), 3, 10);
+        Assert.InRange(
+            Psnr(problem with { Observed = compressed }, problem.Options) - ImageQuality.Psnr(compressed, problem.Truth), 3, 10);
     }
 
     [Theory]

@@ -14,14 +14,16 @@ public class RestorationReferenceTests
         (double tau, double beta) = blurred ? (4e-4, 2e-2) : (0.035, 2.5);
         Dictionary<string, double[]> expected = problem.InPython(
             $"""
-            x, y, _ = ubama.tv_{solver.ToString().ToLowerInvariant()}(b, mask, psf, tau, beta, 0.3, tol=0, max_iter=25{(inertial ? ", inertial=True" : "")})
+            x, y, _ = ubama.tv_{solver.ToString().ToLowerInvariant()}(
+                b, mask, psf, tau, beta, 0.3, tol=0, max_iter=25{(inertial ? ", inertial=True" : "")})
             out = dict(x=x, objective=ubama.tv_objective(x, y, b, mask, psf, tau, beta, 0.3))
             """,
             ("tau", tau), ("beta", beta));
 
         foreach (BackendKind kind in new[] { BackendKind.Managed, BackendKind.OpenBlas, BackendKind.Mkl })
         {
-            RestorationOptions options = PaperModel(problem, tau, beta) with { Solver = solver, Inertial = inertial, Backend = Backends.Get(kind) };
+            RestorationOptions options =
+                PaperModel(problem, tau, beta) with { Solver = solver, Inertial = inertial, Backend = Backends.Get(kind) };
             (double[] x, RestorationResult result) = problem.Solve(options, new() { Tolerance = 0, MaxIterations = 25 });
 
             Close.Vectors(expected["x"], x, 1e-10);
@@ -37,11 +39,15 @@ public class RestorationReferenceTests
         var problem = RestorationCase.Synthetic(new(48, 48), blurred ? PointSpread.Disk(2) : null, noise: 0.01);
         (double tau, double beta) = blurred ? (4e-4, 2e-2) : (0.007, 0.5);
         Dictionary<string, double[]> expected = problem.InPython(
-            "x, y, k = ubama.tv_ubama(b, mask, psf, tau, beta, 0.3)\nout = dict(k=k, objective=ubama.tv_objective(x, y, b, mask, psf, tau, beta, 0.3))",
+            """
+            x, y, k = ubama.tv_ubama(b, mask, psf, tau, beta, 0.3)
+            out = dict(k=k, objective=ubama.tv_objective(x, y, b, mask, psf, tau, beta, 0.3))
+            """,
             ("tau", tau), ("beta", beta));
 
-        SolveResult paper = problem.Solve(
-            problem.Options with { Solver = RestorationSolver.Ubama, NoiseLevel = 0.01, Alpha = 0.3, Boundary = ImageBoundary.Periodic }).Result.Solve;
+        // The paper's weights follow from the noise level.
+        RestorationOptions unweighted = PaperModel(problem, tau, beta) with { Tau = null, Beta = null, NoiseLevel = 0.01 };
+        SolveResult paper = problem.Solve(unweighted with { Solver = RestorationSolver.Ubama }).Result.Solve;
         SolveResult fast = problem.Solve(PaperModel(problem, tau, beta)).Result.Solve;
 
         Assert.Equal((SolveStatus.Converged, (int)expected["k"][0]), (paper.Status, paper.Iterations));
@@ -55,7 +61,8 @@ public class RestorationReferenceTests
     public void The_default_solver_reports_the_papers_objective_at_the_best_y(double alpha)
     {
         var problem = RestorationCase.Synthetic(new(9, 11), RestorationCase.Lopsided);
-        (double[] x, RestorationResult result) = problem.Solve(PaperModel(problem, 0.02, 0.5) with { Alpha = alpha }, new() { MaxIterations = 2 });
+        (double[] x, RestorationResult result) = problem.Solve(
+            PaperModel(problem, 0.02, 0.5) with { Alpha = alpha }, new() { MaxIterations = 2 });
 
         // y has the signs of Dx, and along a ray its best length is known, so a search over angles finds it.
         double expected = problem.InPython(
