@@ -103,7 +103,7 @@ public static class ImageNoise
     [MethodImpl(Simd.Hot)]
     private static double SparseVariance(ReadOnlyMatrixSpan block, int reach)
     {
-        double sum = 0, count = 0;
+        double sum = 0, count = 0, overlapping = 0;
         Span<int> places = stackalloc int[Block + 3];
         Span<double> values = stackalloc double[Block + 3];
         for (int row = 0; row < block.Rows; row++)
@@ -114,6 +114,7 @@ public static class ImageNoise
                 (places[known], values[known]) = (column, block[row, column]);
                 known += double.IsNaN(values[known]) ? 0 : 1;
             }
+            overlapping += Math.Max(known - 3 * reach, 0);
             for (int k = reach; k < known - reach; k++, count++)
             {
                 double before = places[k] - places[k - reach], after = places[k + reach] - places[k], span = before + after;
@@ -121,7 +122,7 @@ public static class ImageNoise
                 sum += gap * gap / (span * span + after * after + before * before);
             }
         }
-        return Calibrate(sum, count, Overlap);
+        return Calibrate(sum, count, 1 + (Overlap - 1) * overlapping / count);
     }
 
     /// <summary>The mean square, scaled so that over pure noise its <see cref="Quantile"/> is the true variance.</summary>

@@ -100,7 +100,7 @@ internal sealed class ConjugateRestoration(
         (channel.Size, channel.Prior, channel.Misfit) = (g.Size, priorValue, g.Misfit);
 
         // A flat image has an objective of zero, against which rounding alone would never look small.
-        double flat = canvas.Size.Pixels * Math.Pow(1e-3 * observation.Statistics[index].Contrast, 2);
+        double flat = canvas.Size.Pixels * Math.Pow(1e-6 * observation.Statistics[index].Contrast, 2);
         channel.Residual = Math.Sqrt(Relative(Math.Max(g.Size, 0), priorValue + g.Misfit + flat));
     }
 
