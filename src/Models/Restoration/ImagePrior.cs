@@ -133,7 +133,7 @@ internal sealed class ImagePrior
         {
             T sideways = T.Load(here.Values, here.Right + i - 1) + T.Load(here.Values, here.Left + i + 1);
             T others = T.Load(fromAbove, i) + T.Load(fromCorner, i) + T.Load(fromBelow, i);
-            T total = T.Load(here.Values, here.Centre + i) + sideways + others;
+            T total = T.Load(here.Values, Stencil.Centre + i) + sideways + others;
             total.Store(gradient, i);
             sums.A = T.MultiplyAdd(total, T.Load(direction, i), sums.A);
         }

@@ -15,7 +15,7 @@ internal readonly ref struct Stencil(Span<double> values, int stride)
     public Span<double> Values => values;
 
     // Offsets into Values of column 0 of each row.
-    public int Centre => ImagePrior.Margin;
+    public const int Centre = ImagePrior.Margin;
 
     public int Right => ImagePrior.Margin + stride;
 
@@ -68,7 +68,7 @@ internal readonly ref struct VariationTerm(
         T right = T.CopySign(beta * kept1, across), lower = T.CopySign(beta * kept2, down);
         stencil.Set(stencil.Right + i, right);
         stencil.Set(stencil.Down + i, lower);
-        stencil.Set(stencil.Centre + i, -(right + lower));
+        stencil.Set(Stencil.Centre + i, -(right + lower));
     }
 }
 
@@ -96,7 +96,7 @@ internal readonly ref struct CurvatureTerm(
         stencil.Set(stencil.Diagonal + i, mixed);
         stencil.Add(stencil.Right + i, sideways - mixed);
         stencil.Add(stencil.Down + i, upright - mixed);
-        stencil.Add(stencil.Centre + i, mixed - 2 * (sideways + upright));
+        stencil.Add(Stencil.Centre + i, mixed - 2 * (sideways + upright));
     }
 }
 
@@ -119,7 +119,7 @@ internal readonly ref struct SteeringTerm(
         sums.A += size - floor;
 
         stencil.Add(stencil.Diagonal + i, slope * fall);
-        stencil.Add(stencil.Centre + i, -(slope * fall));
+        stencil.Add(Stencil.Centre + i, -(slope * fall));
         stencil.Add(stencil.Right + i, slope * rise);
         stencil.Add(stencil.Down + i, -(slope * rise));
     }
