@@ -9,8 +9,11 @@ internal sealed class CoarseToFineWorkspace : IDeblurWorkspace
 {
     private const double DefaultTolerance = 1e-2;
 
-    // Both are shares of the picture's contrast. The second stands in for a given noise level of zero.
-    private const double KernelError = 0.02, LeastNoise = 1e-4;
+    // The kernel's error counts as the larger of these shares of the picture's contrast and of its noise.
+    private const double ErrorPerContrast = 0.03, ErrorPerNoise = 0.8;
+
+    // The share of the contrast that stands in for a given noise level of zero.
+    private const double LeastNoise = 1e-4;
 
     private readonly ImageShape shape;
     private readonly int size;
@@ -51,9 +54,7 @@ internal sealed class CoarseToFineWorkspace : IDeblurWorkspace
             return new(new(status, 0, 0, residual, tolerance), false, 0, outcome.Evidence, double.NaN);
         }
 
-        double noise = givenNoise is double given
-            ? Math.Max(given, LeastNoise * outcome.Contrast)
-            : double.Hypot(MeasureNoise(blurred), KernelError * outcome.Contrast);
+        double noise = givenNoise is double given ? Math.Max(given, LeastNoise * outcome.Contrast) : AllowedNoise(blurred, outcome);
         Span<double> scaledStart = spare.Slice(0, start.Length);
         Vectors.Scale(1 / noise, start, scaledStart);
         Vectors.Scale(1 / noise, blurred, sharp);
@@ -66,15 +67,21 @@ internal sealed class CoarseToFineWorkspace : IDeblurWorkspace
     public void WarmUp(Span<double> picture, Span<double> kernel)
     {
         Solve(picture, [], [], picture, kernel, new() { MaxIterations = 0 }, default);
-        MeasureNoise(picture);
+        AllowedNoise(picture, default);
         restoration.Solve(picture, kernel, [], picture, new() { Tolerance = 0, MaxIterations = 3 }, default);
     }
 
-    private double MeasureNoise(ReadOnlySpan<double> image)
+    private double AllowedNoise(ReadOnlySpan<double> image, SearchOutcome outcome)
     {
         double variance = 0;
         for (int channel = 0; channel < shape.Channels; channel++)
-            variance += Math.Pow(ImageNoise.Estimate(shape.Plane(image, channel), image.Slice(channel * shape.Pixels, shape.Pixels), scratch), 2);
-        return Math.Sqrt(variance / shape.Channels);
+        {
+            ReadOnlySpan<double> plane = image.Slice(channel * shape.Pixels, shape.Pixels);
+            variance += Math.Pow(ImageNoise.Estimate(shape.Plane(plane), plane, scratch), 2) / shape.Channels;
+        }
+
+        // Compression and demosaicing hide noise from that measurement, but not from the spectrum of the brightness.
+        double noise = Math.Max(Math.Sqrt(variance), Math.Sqrt(shape.Channels) * outcome.Noise);
+        return double.Hypot(noise, Math.Max(ErrorPerContrast * outcome.Contrast, ErrorPerNoise * noise));
     }
 }

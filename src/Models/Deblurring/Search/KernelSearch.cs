@@ -4,7 +4,8 @@ namespace HpcDc.Models;
 /// <param name="Found">Whether the kernel is a blur that the spectrum bears out.</param>
 /// <param name="Evidence">The <see cref="SpectralEvidence"/> for the best kernel tried.</param>
 /// <param name="Contrast">The standard deviation of the pixels that were searched.</param>
-internal readonly record struct SearchOutcome(bool Found, double Evidence, double Contrast);
+/// <param name="Noise">The standard deviation of their noise, as the spectrum shows it.</param>
+internal readonly record struct SearchOutcome(bool Found, double Evidence, double Contrast, double Noise);
 
 /// <summary>Estimates the kernel that blurred a picture from its strong edges, coarse to fine, and checks it against the spectrum.</summary>
 /// <remarks>
@@ -19,6 +20,9 @@ internal sealed class KernelSearch
 
     // The weight, in units of the coarsest level's mean squared gradient, and its floor in units of the noise's variance.
     private const double FirstWeight = 1.5, LastWeight = 0.08, LeastWeight = 7;
+
+    // Noise breaks a kernel into dots unless it is smoothed. Variances are shares of the picture's, and even a clean one has the least.
+    private const double LeastNoise = 7e-4, UsualNoise = 8e-3, UsualSmoothing = 0.1, MostSmoothing = 0.15;
 
     // Sharp photographs score below the first; the second keeps a tiny picture from passing by chance.
     private const double LeastEvidence = 0.025, LeastTotalEvidence = 40;
@@ -52,20 +56,23 @@ internal sealed class KernelSearch
         double contrast = deadline.Passed ? 0 : SearchWindow.Extract(image, shape, kernelSize, Finest.Picture), support = 0;
         if (contrast > 0 && Estimate(kernel, guessed, deadline))
         {
+            double noise = contrast * Math.Sqrt(evidence.NoiseVariance);
             support = Prune(Finest.Kernel, deadline);
             Finest.Kernel.CopyTo(kernel);
             if (kernel.IsBlur && support >= LeastEvidence && support * evidence.SignalCount >= LeastTotalEvidence)
-                return new(true, support, contrast);
+                return new(true, support, contrast, noise);
         }
         kernel.SetIdentity();
-        return new(false, double.IsFinite(support) ? support : 0, contrast);
+        return new(false, double.IsFinite(support) ? support : 0, contrast, 0);
     }
 
     private bool Estimate(BlurKernel guess, bool guessed, Deadline deadline)
     {
         evidence.Load(Finest.Picture);
         levels[0].Load(Finest);
-        double energy = levels[0].EdgeEnergy();
+        double energy = levels[0].EdgeEnergy(), noise = evidence.NoiseVariance + LeastNoise;
+        double smoothing = Math.Min(UsualSmoothing * Math.Pow(noise / UsualNoise, 0.7), MostSmoothing);
+
         int first = guessed ? levels.Length - 1 : 0;
         for (int i = first; i < levels.Length; i++)
         {
@@ -84,7 +91,7 @@ internal sealed class KernelSearch
                     return false;
                 double progress = (i * RoundsPerLevel + round) / (levels.Length * RoundsPerLevel - 1.0);
                 double weight = energy * FirstWeight * Math.Pow(LastWeight / FirstWeight, progress);
-                level.Round(Math.Max(weight, LeastWeight * evidence.NoiseVariance));
+                level.Round(Math.Max(weight, LeastWeight * noise), smoothing);
             }
         }
         return true;

@@ -11,9 +11,6 @@ internal sealed class SearchLevel
 {
     // The splitting starts by keeping only squared gradients above the first number, and tightens until the coupling reaches the last.
     private const double FirstThreshold = 6, CouplingGrowth = 2.3, LastCoupling = 30;
-
-    // The kernel's smoothing at full scale. It shrinks with the scale, since at a coarse one it would fatten the whole path.
-    private const double Smoothing = 0.1;
     private const double FaintShare = 0.12, SpeckMass = 0.05;
 
     private readonly int rows, columns, size;
@@ -87,7 +84,8 @@ internal sealed class SearchLevel
 
     /// <summary>Finds a sharp cartoon of the picture under the kernel, then the kernel that best blurs its edges into the picture.</summary>
     /// <param name="weight">The cost of each pixel that is an edge.</param>
-    public void Round(double weight)
+    /// <param name="smoothing">That of the kernel at full scale. It shrinks with the scale, or it would fatten the whole path.</param>
+    public void Round(double weight, double smoothing)
     {
         HalfSpectrum first = new(transfer), second = new(work);
         FindCartoon(weight);
@@ -104,7 +102,7 @@ internal sealed class SearchLevel
         edges.Adjoint(sharp);
         grid.Forward(sharp, second);
         second.SetConjugateProduct(second, new(blurredSpectrum));
-        fit.Improve(grid, first, second, Smoothing * Scale, kernel);
+        fit.Improve(grid, first, second, smoothing * Scale, kernel);
 
         Kernel.DropFaint(FaintShare);
         Kernel.DropSpecks(SpeckMass, queue);

@@ -17,8 +17,8 @@ internal sealed class SpectralEvidence
     private const double Settled = 5e-5, LongestStep = 2, Damping = 1, HighestFrequency = 0.5;
 
     // An estimated kernel is never exact. Its troughs are not trusted below the first power, and it is not held to
-    // detail fainter than the second, as a share of the picture's variance.
-    private const double TroughFloor = 1e-3, PowerFloor = 2e-3;
+    // detail fainter than the second, as a share of the picture's variance, where JPEG leaves its own marks.
+    private const double TroughFloor = 1e-3, PowerFloor = 6e-3;
 
     private readonly FourierGrid grid;
     private readonly Cholesky cholesky;
@@ -69,7 +69,7 @@ internal sealed class SpectralEvidence
     }
 
     /// <summary>The variance of white noise in the latest fit.</summary>
-    public double NoiseVariance => Math.Exp(shape[Noise]);
+    public double NoiseVariance => Math.Max(Math.Exp(shape[Noise]) - PowerFloor, 0);
 
     /// <summary>The number of frequencies at which the picture stands above its noise.</summary>
     public double SignalCount => signalShare * places.Length;
@@ -219,7 +219,7 @@ internal sealed class SpectralEvidence
         private readonly ReadOnlySpan<double> power = owner.power.Span[part], gain = owner.gain.Span[part];
         private readonly Span<double> share = owner.share.Span[part], excess = owner.excess.Span[part];
         private readonly double level = owner.shape[direction], exponent = owner.shape[Exponent], rollOff = owner.shape[RollOff];
-        private readonly double noise = owner.NoiseVariance;
+        private readonly double noise = Math.Exp(owner.shape[Noise]);
 
         [MethodImpl(Simd.Inline)]
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
