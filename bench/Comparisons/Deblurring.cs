@@ -21,10 +21,12 @@ internal sealed class Deblurring : IComparison
             (double seconds, SolveResult result) = Clock.Fastest(() =>
             {
                 using var model = new BlindDeconvolution(new(256, 256), 15, new() { Solver = solver, Threads = threads });
-                return model.Solve(blurred, new double[blurred.Length], new double[15 * 15], new() { Tolerance = 0, MaxIterations = Iterations }).Solve;
+                SolveOptions limits = new() { Tolerance = 0, MaxIterations = Iterations };
+                return model.Solve(blurred, new double[blurred.Length], new double[15 * 15], limits).Solve;
             });
             return new(
-                $"Blind deconvolution, 256 x 256, {Iterations} {geometry} steps{(threads > 1 ? $", {threads} threads" : "")}", "NumPy reference",
+                $"Blind deconvolution, 256 x 256, {Iterations} {geometry} steps{(threads > 1 ? $", {threads} threads" : "")}",
+                "NumPy reference",
                 seconds, peer[geometry], Target: null, Row.ObjectiveGap(result.Objective, peer[$"{geometry}_objective"]));
         }
     }

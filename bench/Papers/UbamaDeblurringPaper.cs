@@ -1,6 +1,8 @@
 namespace HpcDc.Bench;
 
-/// <summary>Section 5.3 of He and Zhang, which has pictures and no table, and what the default solver gains on shaken photographs.</summary>
+/// <summary>
+/// Section 5.3 of He and Zhang, which has pictures and no table, and what the default solver gains on shaken photographs.
+/// </summary>
 internal sealed class UbamaDeblurringPaper : IPaper
 {
     private const int Side = 256, KernelSize = 15;
@@ -26,7 +28,8 @@ internal sealed class UbamaDeblurringPaper : IPaper
             double[] blurred = random.Shaken(truth, Side, Side, trueKernel, noise: 0, wrap: true);
             Print("ubama", new() { Solver = BlindDeconvolutionSolver.Ubama });
             Print("ubama-entropy", new() { Solver = BlindDeconvolutionSolver.UbamaEntropy });
-            Print("ubama, damping 30, inertial", new() { Solver = BlindDeconvolutionSolver.Ubama, KernelDamping = 30, Inertial = true });
+            Print(
+                "ubama, damping 30, inertial", new() { Solver = BlindDeconvolutionSolver.Ubama, KernelDamping = 30, Inertial = true });
             Print("auto", new());
 
             void Print(string label, BlindDeconvolutionOptions options)
@@ -34,7 +37,8 @@ internal sealed class UbamaDeblurringPaper : IPaper
                 using var model = new BlindDeconvolution(new(Side, Side), KernelSize, options);
                 double[] sharp = new double[truth.Length], kernel = new double[trueKernel.Length];
                 bool paper = options.Solver != BlindDeconvolutionSolver.Auto;
-                SolveResult result = model.Solve(blurred, sharp, kernel, paper ? new() { Tolerance = 0, MaxIterations = iterations } : default).Solve;
+                SolveResult result = model.Solve(
+                    blurred, sharp, kernel, paper ? new() { Tolerance = 0, MaxIterations = iterations } : default).Solve;
                 output.WriteLine(
                     $"| {name} | {label} | {Psnr(blurred):F1} | {Psnr(sharp):F1} | {KernelError(kernel, trueKernel):F2} " +
                     $"| {(paper ? $"{result.Objective:F0}" : "")} |");
@@ -49,7 +53,8 @@ internal sealed class UbamaDeblurringPaper : IPaper
     {
         ShakePath[] paths = Enum.GetValues<ShakePath>();
         List<double> all = [];
-        output.WriteLine("### The default solver: gain in dB with 15 x 15 kernels, non-periodic blur and noise 0.01, as median (least)\n");
+        output.WriteLine(
+            "### The default solver: gain in dB with 15 x 15 kernels, non-periodic blur and noise 0.01, as median (least)\n");
         output.WriteLine($"| Picture | Size | {string.Join(" | ", paths)} | All | Kernel known | Found | Sharp input |");
         output.WriteLine("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|");
         foreach (string name in Photographs)
@@ -71,7 +76,8 @@ internal sealed class UbamaDeblurringPaper : IPaper
                    select Run(model, truth, path, seed),
             ];
             all.AddRange(trials.Select(trial => trial.Gain));
-            IEnumerable<string> byPath = paths.Select(path => Summary(trials.Where(trial => trial.Path == path).Select(trial => trial.Gain)));
+            IEnumerable<string> byPath = paths.Select(
+                path => Summary(trials.Where(trial => trial.Path == path).Select(trial => trial.Gain)));
             Trial sharp = Run(model, truth, path: null, seed: 1);
             output.WriteLine(
                 $"| {name} | {shape} | {string.Join(" | ", byPath)} | {Summary(trials.Select(trial => trial.Gain))} " +
@@ -96,8 +102,10 @@ internal sealed class UbamaDeblurringPaper : IPaper
     {
         double best = Enumerable.Range(0, kernel.Length).Max(shift => Enumerable.Range(0, kernel.Length).Sum(i =>
         {
-            int row = i / KernelSize + shift / KernelSize - KernelSize / 2, column = i % KernelSize + shift % KernelSize - KernelSize / 2;
-            return row is >= 0 and < KernelSize && column is >= 0 and < KernelSize ? kernel[i] * truth[row * KernelSize + column] : 0;
+            int row = i / KernelSize + shift / KernelSize - KernelSize / 2;
+            int column = i % KernelSize + shift % KernelSize - KernelSize / 2;
+            bool inside = row is >= 0 and < KernelSize && column is >= 0 and < KernelSize;
+            return inside ? kernel[i] * truth[row * KernelSize + column] : 0;
         }));
         return Math.Sqrt(1 + (Vectors.SquaredNorm(kernel) - 2 * best) / Vectors.SquaredNorm(truth));
     }

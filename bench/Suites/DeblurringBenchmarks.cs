@@ -2,7 +2,9 @@ using BenchmarkDotNet.Attributes;
 
 namespace HpcDc.Bench;
 
-/// <summary>A prepared blind deconvolution of a synthetic picture: the search for the kernel alone, and with the restoration.</summary>
+/// <summary>
+/// A prepared blind deconvolution of a synthetic picture: the search for the kernel alone, and with the restoration.
+/// </summary>
 public class DeblurringBenchmarks
 {
     private BlindDeconvolution model = null!;

@@ -22,7 +22,8 @@ public sealed class DeblurCommandTests : IDisposable
     [InlineData("kernel.png")]
     public void The_picture_sharpens_and_its_kernel_serves_restore(string kernel)
     {
-        JsonElement report = tool.Json($"deblur shaken.npy --kernel-size 13 --kernel {kernel} --truth truth.npy --trace trace.csv -o x.npy");
+        JsonElement report = tool.Json(
+            $"deblur shaken.npy --kernel-size 13 --kernel {kernel} --truth truth.npy --trace trace.csv -o x.npy");
         tool.Json($"restore shaken.npy --psf {kernel} -o again.npy");
 
         Assert.True(report.GetProperty("kernelFound").GetBoolean());
@@ -36,7 +37,8 @@ public sealed class DeblurCommandTests : IDisposable
     [Fact]
     public void The_aligned_score_allows_for_a_shift()
     {
-        Save("moved.npy", new Random(1).Shaken(picture.Truth, Height, Width, [.. Enumerable.Range(0, 25).Select(i => i == 5 ? 1.0 : 0)], 0.01));
+        double[] shift = [.. Enumerable.Range(0, 25).Select(i => i == 5 ? 1.0 : 0)];
+        Save("moved.npy", new Random(1).Shaken(picture.Truth, Height, Width, shift, 0.01));
 
         JsonElement report = tool.Json("deblur moved.npy --kernel-size 9 --truth truth.npy -o x.npy");
 
@@ -84,7 +86,8 @@ public sealed class DeblurCommandTests : IDisposable
             x, y, _ = ubama.bid_ubama(b, (3, 3), 2e4, 500, "{geometry}", x0, y0 / y0.sum(), max_iter=10, inertial=True, damping=4)
             out = dict(x=x, y=y)
             """,
-            ("b", Matrix(picture.Blurred)), ("x0", Matrix(picture.Truth)), ("y0", DenseMatrix.RowMajor(tool.Load("guess.csv"), 3, 3)));
+            ("b", Matrix(picture.Blurred)), ("x0", Matrix(picture.Truth)),
+            ("y0", DenseMatrix.RowMajor(tool.Load("guess.csv"), 3, 3)));
 
         Assert.Equal(solver, report.GetProperty("solver").GetString());
         Close.Vectors(expected["x"], tool.Load("x.npy"), 1e-8);
@@ -94,7 +97,8 @@ public sealed class DeblurCommandTests : IDisposable
     [Fact]
     public void The_sample_is_deblurred_and_plotted()
     {
-        JsonElement report = tool.Json("deblur --kernel-size 15 --plot plot.png -o x.png", 0, Path.Combine(Repository.Root, "samples/data/shaken.png"));
+        JsonElement report = tool.Json(
+            "deblur --kernel-size 15 --plot plot.png -o x.png", 0, Path.Combine(Repository.Root, "samples/data/shaken.png"));
 
         Assert.True(report.GetProperty("kernelFound").GetBoolean());
         Assert.True(ImageFile.Read(tool.Folder["x.png"]) is { Height: 120, Width: 160, BitDepth: 8 });
@@ -115,7 +119,8 @@ public sealed class DeblurCommandTests : IDisposable
     public void Bad_input_is_refused(string arguments, string cause)
     {
         tool.Folder.Write("zero.csv", "0,0,0\n0,0,0\n0,0,0\n");
-        File.WriteAllBytes(tool.Folder["corrupt.png"], File.ReadAllBytes(Path.Combine(Repository.Root, "samples/data/shaken.png"))[..500]);
+        File.WriteAllBytes(
+            tool.Folder["corrupt.png"], File.ReadAllBytes(Path.Combine(Repository.Root, "samples/data/shaken.png"))[..500]);
         Save("holed.npy", [.. picture.Blurred.Select((value, i) => i == Width + 3 ? double.NaN : value)]);
 
         tool.AssertRefused($"deblur {arguments} -o x.png", cause);

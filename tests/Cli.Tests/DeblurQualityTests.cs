@@ -35,7 +35,8 @@ public class DeblurQualityTests
         {
             Image image = Read(name);
             AssertUnchanged(ShakenPicture.Of(Reduced(name), 256, 256, path: null, seed: 1, noise: noise));
-            AssertUnchanged(ShakenPicture.Of([.. image.Planes.SelectMany(plane => plane)], image.Height, image.Width, null, 2, noise: noise));
+            AssertUnchanged(
+                ShakenPicture.Of([.. image.Planes.SelectMany(plane => plane)], image.Height, image.Width, null, 2, noise: noise));
         }
     }
 
@@ -46,7 +47,8 @@ public class DeblurQualityTests
         AssertUnchanged(ShakenPicture.Of(new double[64 * 80], 64, 80, path: null, seed: 1, noise: 0));
         AssertUnchanged(ShakenPicture.Of([.. Enumerable.Repeat(0.3, 64 * 80)], 64, 80, path: null, seed: 1, noise: 0));
         AssertUnchanged(ShakenPicture.Of(new double[96 * 80], 96, 80, path: null, seed: 1, noise: 0.2));
-        AssertUnchanged(ShakenPicture.Of([.. Enumerable.Range(0, 96 * 96).Select(i => i % 96 / 96.0)], 96, 96, path: null, seed: 1));
+        AssertUnchanged(
+            ShakenPicture.Of([.. Enumerable.Range(0, 96 * 96).Select(i => i % 96 / 96.0)], 96, 96, path: null, seed: 1));
     }
 
     [Theory]
@@ -74,7 +76,8 @@ public class DeblurQualityTests
 
         // Across the left rim, over three pixels, in the mean of the middle rows.
         double SteepestRise(double[] pixels) => Enumerable.Range(130, 50).Max(
-            column => Enumerable.Range(148, 12).Average(row => pixels[row * image.Width + column + 3] - pixels[row * image.Width + column]));
+            column => Enumerable.Range(148, 12).Average(
+                row => pixels[row * image.Width + column + 3] - pixels[row * image.Width + column]));
     }
 
     [Fact]
@@ -82,7 +85,7 @@ public class DeblurQualityTests
     {
         const int Height = 120, Width = 1500, Busy = 200;
         double[] scene = new Random(1).DeadLeaves(Height, Busy);
-        double[] truth = [.. Enumerable.Range(0, Height * Width).Select(i => i % Width < Width - Busy ? 0.5 : scene[i / Width * Busy + i % Width - Width + Busy])];
+        double[] truth = [.. scene.Chunk(Busy).SelectMany(row => Enumerable.Repeat(0.5, Width - Busy).Concat(row))];
 
         Assert.InRange(Gain(ShakenPicture.Of(truth, Height, Width, ShakePath.Hook, 1)), 4, 20);
     }

@@ -16,7 +16,9 @@ public enum ShakePath
     Hook,
 }
 
-/// <summary>Seeded synthetic camera shake on planar images, and scores that allow for the shift that blind deblurring cannot see.</summary>
+/// <summary>
+/// Seeded synthetic camera shake on planar images, and scores that allow for the shift that blind deblurring cannot see.
+/// </summary>
 public static class Shake
 {
     private const int Points = 400;
@@ -72,7 +74,8 @@ public static class Shake
     }
 
     /// <summary>Convolves by the definition, mirroring the picture at its borders or wrapping it round, and adds noise.</summary>
-    public static double[] Shaken(this Random random, double[] image, int height, int width, double[] kernel, double noise, bool wrap = false)
+    public static double[] Shaken(
+        this Random random, double[] image, int height, int width, double[] kernel, double noise, bool wrap = false)
     {
         int size = (int)Math.Round(Math.Sqrt(kernel.Length));
         double[] result = random.Gaussian(image.Length, noise);
@@ -91,15 +94,18 @@ public static class Shake
         int Inside(int index, int count) => wrap ? (index + count) % count : count - 1 - Math.Abs(count - 1 - Math.Abs(index));
     }
 
-    /// <summary>The PSNR in dB at the best whole-pixel shift up to <paramref name="reach"/>, leaving out a frame of that width.</summary>
+    /// <summary>
+    /// The PSNR in dB at the best whole-pixel shift up to <paramref name="reach"/>, leaving out a frame of that width.
+    /// </summary>
     public static double AlignedPsnr(double[] image, double[] truth, int height, int width, int reach = 2)
     {
+        int[] lines = [.. Enumerable.Range(0, truth.Length / width).Where(line => (line + reach) % height >= 2 * reach)];
         double least = double.PositiveInfinity;
         for (int shift = 0, side = 2 * reach + 1; shift < side * side; shift++)
         {
             int offset = (shift / side - reach) * width + shift % side - reach, inner = width - 2 * reach;
             double sum = 0, count = 0;
-            foreach (int line in Enumerable.Range(0, truth.Length / width).Where(line => line % height >= reach && line % height < height - reach))
+            foreach (int line in lines)
             {
                 for (int i = line * width + reach, end = i + inner; i < end; i++)
                     sum += (image[i + offset] - truth[i]) * (image[i + offset] - truth[i]);

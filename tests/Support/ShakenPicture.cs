@@ -5,8 +5,11 @@ public sealed record ShakenPicture(double[] Truth, int Height, int Width, double
 {
     public int Channels => Truth.Length / (Height * Width);
 
-    /// <summary>Shakes a picture along a path, or leaves it sharp if there is none, and adds noise. The blur is not periodic.</summary>
-    public static ShakenPicture Of(double[] truth, int height, int width, ShakePath? path, int seed, int size = 15, double noise = 0.01)
+    /// <summary>
+    /// Shakes a picture along a path, or leaves it sharp if there is none, and adds noise. The blur is not periodic.
+    /// </summary>
+    public static ShakenPicture Of(
+        double[] truth, int height, int width, ShakePath? path, int seed, int size = 15, double noise = 0.01)
     {
         var random = new Random(seed);
         double[] kernel = path is ShakePath kind ? random.ShakeKernel(kind, size) : [1];
@@ -14,7 +17,8 @@ public sealed record ShakenPicture(double[] Truth, int Height, int Width, double
     }
 
     /// <summary>The same for a synthetic scene.</summary>
-    public static ShakenPicture Synthetic(int height, int width, int channels, ShakePath? path, int seed, int size = 15, double noise = 0.01) =>
+    public static ShakenPicture Synthetic(
+        int height, int width, int channels, ShakePath? path, int seed, int size = 15, double noise = 0.01) =>
         Of(new Random(seed + 1000).DeadLeaves(height, width, channels), height, width, path, seed, size, noise);
 
     /// <summary>The grey middle 256 x 256 of a photograph, which is first halved if it is large enough.</summary>
@@ -22,18 +26,20 @@ public sealed record ShakenPicture(double[] Truth, int Height, int Width, double
     {
         const int Side = 256;
         int block = Math.Min(height, width) / Side, top = (height - block * Side) / 2, left = (width - block * Side) / 2;
+        double count = planes.Count * block * block;
         double[] grey = new double[Side * Side];
         foreach (double[] plane in planes)
         {
             for (int row = 0; row < block * Side; row++)
             {
                 for (int column = 0; column < block * Side; column++)
-                    grey[row / block * Side + column / block] += plane[(top + row) * width + left + column] / (planes.Count * block * block);
+                    grey[row / block * Side + column / block] += plane[(top + row) * width + left + column] / count;
             }
         }
         return grey;
     }
 
     /// <summary>How many dB a picture is better than the blurred one, each at its best shift.</summary>
-    public double Gain(double[] sharp) => Shake.AlignedPsnr(sharp, Truth, Height, Width) - Shake.AlignedPsnr(Blurred, Truth, Height, Width);
+    public double Gain(double[] sharp) =>
+        Shake.AlignedPsnr(sharp, Truth, Height, Width) - Shake.AlignedPsnr(Blurred, Truth, Height, Width);
 }

@@ -11,19 +11,23 @@ internal sealed class DeblurCommand : SolvingCommand
     private readonly InputArgument image = new("IMAGE", "A grey or colour picture: PNG, JPEG, TIFF or .npy.");
     private readonly OutputOption output = OutputOption.Primary("The sharp picture, with the depth and opacity of the input.");
     private readonly Option<int?> size =
-        Flags.Count("--kernel-size", "N", "The side of the kernel in pixels: a little more than the longest streak.", least: 3, most: 255);
+        Flags.Count(
+            "--kernel-size", "N", "The side of the kernel in pixels: a little more than the longest streak.", least: 3, most: 255);
 
     private readonly OutputOption kernelOutput =
-        new("--kernel", "Writes the kernel: as a matrix that sums to 1 (.npy, .csv), or as a picture whose peak is white (.png, .tif).");
+        new("--kernel", "Writes the kernel: a matrix that sums to 1 (.npy, .csv), or a picture with a white peak (.png).");
 
     private readonly InputOption kernelStart = new("--start-kernel", "The kernel to start from, N x N at any scale.");
     private readonly InputOption truth = Truth.Flag();
     private readonly Option<double?> noise = Flags.Nonnegative(
-        "--noise-level", "S", "The deviation of the noise, where white is 1; by default it is estimated. A larger one calms ringing.");
+        "--noise-level", "S",
+        "The deviation of the noise, where white is 1; by default it is estimated. A larger one calms ringing.");
 
     private readonly Option<BlindDeconvolutionSolver?> solver = Flags.Choice<BlindDeconvolutionSolver>("--solver", "The method.");
-    private readonly Option<double?> lambda = Flags.Positive("--lambda", "L", "The ubama solvers' weight of the misfit; 5e5 by default.");
-    private readonly Option<double?> tau = Flags.Positive("--tau", "T", "The ubama solvers' scale in log(1 + T d^2); 1e4 by default.");
+    private readonly Option<double?> lambda = Flags.Positive(
+        "--lambda", "L", "The ubama solvers' weight of the misfit; 5e5 by default.");
+    private readonly Option<double?> tau = Flags.Positive(
+        "--tau", "T", "The ubama solvers' scale in log(1 + T d^2); 1e4 by default.");
     private readonly Option<double?> damping =
         Flags.Positive("--kernel-damping", "D", "Makes the ubama solvers' kernel steps that many times shorter; 30 helps.");
 
@@ -43,7 +47,8 @@ internal sealed class DeblurCommand : SolvingCommand
         string path = Picture.OutputPath(job, output), source = job.Files.Input(image);
         string? kernelPath = job.Files.Output(kernelOutput);
         if (kernelPath is not null && !MatrixFile.CanWrite(kernelPath) && !ImageFile.CanWrite(kernelPath))
-            throw new UsageException($"--kernel {kernelPath}: the name must end in .npy, .csv, .tsv, .txt, .mtx, .png, .jpg or .tif.");
+            throw new UsageException(
+                $"--kernel {kernelPath}: the name must end in .npy, .csv, .tsv, .txt, .mtx, .png, .jpg or .tif.");
 
         int side = job.Get(size)!.Value;
         Picture blurred = Picture.Read(job, source).RequireComplete(source);
@@ -55,17 +60,18 @@ internal sealed class DeblurCommand : SolvingCommand
         // Unless the input is read again, the answer takes its memory.
         double? psnrBefore = reference?.Psnr(blurred.Pixels);
         PicturePanel? before = job.PlotPath is null ? null : PicturePanel.Scored("Before", blurred, reference);
-        Picture sharp = start is not null || job.Get(Common.Repeat) > 1 ? blurred with { Pixels = new double[blurred.Pixels.Length] } : blurred;
+        Picture sharp =
+            start is not null || job.Get(Common.Repeat) > 1 ? blurred with { Pixels = new double[blurred.Pixels.Length] } : blurred;
         double[] kernel = new double[side * side];
 
         BlindDeconvolutionResult result = default;
-        (BlindDeconvolution model, _) = job.Run(() => new BlindDeconvolution(blurred.Shape, side, options), (deconvolution, limits) =>
+        (BlindDeconvolution model, _) = job.Run(() => new BlindDeconvolution(blurred.Shape, side, options), (prepared, limits) =>
         {
             if (start is null && guess is null)
-                return (result = deconvolution.Solve(blurred.Pixels, sharp.Pixels, kernel, limits, job.Interruption)).Solve;
+                return (result = prepared.Solve(blurred.Pixels, sharp.Pixels, kernel, limits, job.Interruption)).Solve;
             (start ?? blurred).Pixels.CopyTo(sharp.Pixels, 0);
             (guess ?? new double[kernel.Length]).CopyTo(kernel, 0);
-            return (result = deconvolution.Refine(blurred.Pixels, sharp.Pixels, kernel, limits, job.Interruption)).Solve;
+            return (result = prepared.Refine(blurred.Pixels, sharp.Pixels, kernel, limits, job.Interruption)).Solve;
         });
 
         Report report = Describe(model, result);
@@ -90,7 +96,8 @@ internal sealed class DeblurCommand : SolvingCommand
             report.Add("psnrAligned", Registration.BestPsnr(sharp, reference.Picture, side / 2));
         }
         if (before is not null)
-            PicturePanel.Save(job, before, PicturePanel.Scored("After", sharp, reference), new($"Kernel, {side} x {side}", kernelPicture));
+            PicturePanel.Save(
+                job, before, PicturePanel.Scored("After", sharp, reference), new($"Kernel, {side} x {side}", kernelPicture));
         return report;
     }
 

@@ -3,7 +3,9 @@ namespace HpcDc.Cli;
 /// <summary>Allows for the shift between a deblurred picture and the truth, which no blind method can know.</summary>
 internal static class Registration
 {
-    /// <summary>The PSNR where the two overlap, at the whole-pixel shift that steepest descent finds within <paramref name="reach"/>.</summary>
+    /// <summary>
+    /// The PSNR where the two overlap, at the whole-pixel shift that steepest descent finds within <paramref name="reach"/>.
+    /// </summary>
     public static double BestPsnr(Picture picture, Picture truth, int reach)
     {
         (int Down, int Across) best = (0, 0), from;

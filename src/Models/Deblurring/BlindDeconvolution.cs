@@ -3,12 +3,15 @@ namespace HpcDc.Models;
 /// <summary>Removes camera shake, or another blur that is the same all over a picture, without being told the kernel.</summary>
 /// <remarks>
 /// <para>
-/// The default solver estimates the kernel from the strong edges of the picture, coarse to fine, and checks it against the picture's
-/// spectrum. If it passes, the picture is restored as by <see cref="ImageRestoration"/>; if not, it is returned unchanged, and the
-/// result says so. The other solvers minimise He and Zhang's Σ log(1 + τ(∇x)²) + λ/2·‖x ⋆ y − b‖² over pictures x in [0, 1] and
-/// kernels y on the simplex, with circular convolution. None of them certifies that its kernel is the true one.
+/// The default solver estimates the kernel from the strong edges of the picture, coarse to fine, and checks it against the
+/// picture's spectrum. If it passes, the picture is restored as by <see cref="ImageRestoration"/>; if not, it is returned
+/// unchanged, and the result says so. The other solvers minimise He and Zhang's Σ log(1 + τ(∇x)²) + λ/2·‖x ⋆ y − b‖² over
+/// pictures x in [0, 1] and kernels y on the simplex, with circular convolution. None of them certifies that its kernel is the
+/// true one.
 /// </para>
-/// <para>Prepare once for a size, and solve for any number of pictures. A solve allocates nothing, and several may run at once.</para>
+/// <para>
+/// Prepare once for a size, and solve for any number of pictures. A solve allocates nothing, and several may run at once.
+/// </para>
 /// </remarks>
 public sealed class BlindDeconvolution : IDisposable
 {
@@ -17,7 +20,9 @@ public sealed class BlindDeconvolution : IDisposable
     private readonly WorkspacePool<IDeblurWorkspace> workspaces;
 
     /// <param name="shape">The size of the pictures.</param>
-    /// <param name="kernelSize">The side of the square kernel, from 3 to 255: a little more than the longest streak in the picture.</param>
+    /// <param name="kernelSize">
+    /// The side of the square kernel, from 3 to 255: a little more than the longest streak in the picture.
+    /// </param>
     /// <param name="options">By default the coarse-to-fine solver, with the noise estimated.</param>
     /// <exception cref="ArgumentException">The kernel does not fit the picture, or an option does not suit the solver.</exception>
     public BlindDeconvolution(ImageShape shape, int kernelSize, BlindDeconvolutionOptions? options = null)
@@ -33,7 +38,9 @@ public sealed class BlindDeconvolution : IDisposable
     /// <summary>The size of the pictures.</summary>
     public ImageShape Shape { get; }
 
-    /// <summary>The side of the kernel, whose origin is at row and column KernelSize / 2, as that of a <see cref="PointSpread"/> is.</summary>
+    /// <summary>
+    /// The side of the kernel, whose origin is at row and column KernelSize / 2, as that of a <see cref="PointSpread"/> is.
+    /// </summary>
     public int KernelSize { get; }
 
     /// <summary>The name of the method that runs.</summary>
@@ -41,10 +48,13 @@ public sealed class BlindDeconvolution : IDisposable
 
     /// <summary>Finds the kernel of a picture, and the sharp picture. After a solve that diverges, neither is of use.</summary>
     /// <param name="blurred">The channels one after another, each row after row. They share one kernel.</param>
-    /// <param name="sharp">Receives the picture, which the default solver does not clip. It may be <paramref name="blurred"/>.</param>
+    /// <param name="sharp">
+    /// Receives the picture, which the default solver does not clip. It may be <paramref name="blurred"/>.
+    /// </param>
     /// <param name="kernel">Receives the kernel, row after row. It is nonnegative and sums to 1.</param>
     /// <param name="options">
-    /// The limits. The default solver's search for the kernel has a fixed length and heeds only the time limit; the rest apply to its restoration.
+    /// The limits. The default solver's search for the kernel has a fixed length and heeds only the time limit; the rest apply to
+    /// its restoration.
     /// </param>
     /// <param name="cancellationToken">Ends the solve within an iteration.</param>
     /// <exception cref="ArgumentException">A length is wrong, a value is not finite, or a limit is negative.</exception>
@@ -67,12 +77,14 @@ public sealed class BlindDeconvolution : IDisposable
         for (int i = 0; i < kernel.Length; i++)
         {
             if (kernel[i] < 0)
-                Check.Fail(nameof(kernel), $"The kernel to start from is {kernel[i]} at [{i / KernelSize}, {i % KernelSize}]; no entry may be negative.");
+                Check.Fail(nameof(kernel), $"The start kernel has a negative entry, {kernel[i]} at [{i / KernelSize}, {i % KernelSize}].");
         }
         return Run(blurred, sharp, Vectors.Sum(kernel) > 0 ? kernel : [], sharp, kernel, options, cancellationToken);
     }
 
-    /// <summary>Makes and exercises the workspaces for that many concurrent solves, so that none of them allocates or compiles.</summary>
+    /// <summary>
+    /// Makes and exercises the workspaces for that many concurrent solves, so that none of them allocates or compiles.
+    /// </summary>
     public void WarmUp(int concurrency = 1)
     {
         double[] picture = new double[Shape.Length], kernel = new double[KernelSize * KernelSize];
@@ -90,20 +102,21 @@ public sealed class BlindDeconvolution : IDisposable
     private static void Validate(ImageShape shape, int kernelSize, BlindDeconvolutionOptions options)
     {
         if (kernelSize > shape.Height || kernelSize > shape.Width)
-            Check.Fail(nameof(kernelSize), $"The kernel is {kernelSize} x {kernelSize}, larger than the image of {shape.Height} x {shape.Width}.");
+            Check.Fail(nameof(kernelSize), $"A kernel of side {kernelSize} is larger than the image of {shape.Height} x {shape.Width}.");
         if (kernelSize is < SmallestKernel or > LargestKernel)
-            Check.Fail(nameof(kernelSize), $"The kernel size must be from {SmallestKernel} to {LargestKernel}, but is {kernelSize}.");
+            throw Check.OutOfRange("The kernel size", kernelSize, $"from {SmallestKernel} to {LargestKernel}");
         if (!Enum.IsDefined(options.Solver))
             Check.Fail(nameof(options), $"The solver {options.Solver} is not one of those defined.");
         if (options.Solver != BlindDeconvolutionSolver.Auto && options.NoiseLevel is not null)
-            Check.Fail(nameof(options), $"The noise level is for the default solver; the paper's model weighs the misfit by lambda.");
-        if (options.Solver == BlindDeconvolutionSolver.Auto && ((options.Lambda ?? options.Tau ?? options.KernelDamping) is not null || options.Inertial))
-            Check.Fail(nameof(options), $"Lambda, tau, kernel damping and inertia are for the ubama solvers; the default solver has none of them.");
+            Check.Fail(nameof(options), $"The noise level is for the default solver; the ubama solvers take lambda.");
+        bool paperSettings = (options.Lambda ?? options.Tau ?? options.KernelDamping) is not null || options.Inertial;
+        if (options.Solver == BlindDeconvolutionSolver.Auto && paperSettings)
+            Check.Fail(nameof(options), $"Lambda, tau, kernel damping and inertia are for the ubama solvers only.");
     }
 
     private BlindDeconvolutionResult Run(
-        ReadOnlySpan<double> blurred, ReadOnlySpan<double> start, ReadOnlySpan<double> guess, Span<double> sharp, Span<double> kernel,
-        SolveOptions options, CancellationToken token)
+        ReadOnlySpan<double> blurred, ReadOnlySpan<double> start, ReadOnlySpan<double> guess,
+        Span<double> sharp, Span<double> kernel, SolveOptions options, CancellationToken token)
     {
         var deadline = new Deadline(options.TimeLimit, token);
         Check.Length(blurred, Shape.Length);

@@ -6,7 +6,9 @@ public enum BlindDeconvolutionSolver
     /// <summary>A coarse-to-fine estimate of the kernel from strong edges, followed by <see cref="ImageRestoration"/>.</summary>
     Auto,
 
-    /// <summary>He and Zhang's model, with the kernel projected onto the simplex. On photographs it tends to the kernel of no blur.</summary>
+    /// <summary>
+    /// He and Zhang's model, with the kernel projected onto the simplex. On photographs it tends to the kernel of no blur.
+    /// </summary>
     Ubama,
 
     /// <summary>The same model, with their multiplicative step for the kernel.</summary>
@@ -23,8 +25,8 @@ public sealed record BlindDeconvolutionOptions : ModelOptions
     public BlindDeconvolutionSolver Solver { get; init; }
 
     /// <summary>
-    /// The standard deviation of the noise that the default solver's restoration allows for, in the units of the pixels. By default each
-    /// solve estimates it. A larger one gives a smoother picture with less ringing.
+    /// The standard deviation of the noise that the default solver's restoration allows for, in the units of the pixels. By
+    /// default each solve estimates it. A larger one gives a smoother picture with less ringing.
     /// </summary>
     public double? NoiseLevel { get; init => field = value is double given ? Check.Nonnegative(given, "The noise level") : null; }
 
@@ -35,10 +37,14 @@ public sealed record BlindDeconvolutionOptions : ModelOptions
     public double? Tau
     {
         get;
-        init => field = value is null or (> 0 and <= LargestTau) ? value : throw Check.OutOfRange("Tau", value.Value, "positive and at most 1e20");
+        init => field = value is null or (> 0 and <= LargestTau)
+            ? value
+            : throw Check.OutOfRange("Tau", value.Value, "positive and at most 1e20");
     }
 
-    /// <summary>How many times shorter the kernel's steps are than in the paper. About 30 gives the image time to sharpen first.</summary>
+    /// <summary>
+    /// How many times shorter the kernel's steps are than in the paper. About 30 gives the image time to sharpen first.
+    /// </summary>
     public double? KernelDamping
     {
         get;
@@ -59,8 +65,8 @@ public sealed record BlindDeconvolutionOptions : ModelOptions
 /// </param>
 /// <param name="KernelSpread">The kernel's root-mean-square distance from its centroid, in pixels.</param>
 /// <param name="Evidence">
-/// How much better the best kernel tried explains the picture's spectrum than no blur, in log likelihood per frequency. A sharp photograph
-/// scores about 0, and a shaken one 0.03 to 0.3. NaN for the paper's solvers.
+/// How much better the best kernel tried explains the picture's spectrum than no blur, in log likelihood per frequency. A sharp
+/// photograph scores about 0, and a shaken one 0.03 to 0.3. NaN for the paper's solvers.
 /// </param>
 /// <param name="NoiseLevel">The noise that the restoration allowed for, or NaN if none ran.</param>
 public readonly record struct BlindDeconvolutionResult(

@@ -121,7 +121,9 @@ internal readonly ref struct BlurKernel(Span<double> values, int size)
         Normalize();
     }
 
-    /// <summary>Copies into a kernel of another size: origin to origin if that is larger, and otherwise the part that loses least.</summary>
+    /// <summary>
+    /// Copies into a kernel of another size: origin to origin if that is larger, and otherwise the part that loses least.
+    /// </summary>
     public void CopyTo(BlurKernel target)
     {
         if (target.Size >= size)

@@ -10,7 +10,8 @@ internal readonly struct Deadline(TimeSpan? limit, CancellationToken token)
     public CancellationToken Token => token;
 
     /// <summary>What is left for the next stage.</summary>
-    public TimeSpan? Remaining => limit - Stopwatch.GetElapsedTime(startedAt) is TimeSpan left ? new(Math.Max(left.Ticks, 0)) : null;
+    public TimeSpan? Remaining =>
+        limit - Stopwatch.GetElapsedTime(startedAt) is TimeSpan left ? new(Math.Max(left.Ticks, 0)) : null;
 
     public bool Passed => token.IsCancellationRequested || Remaining == TimeSpan.Zero;
 

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>The half spectrum of a real image, as its real plane followed by its imaginary one. A result may be one of the factors.</summary>
+/// <summary>
+/// The half spectrum of a real image, as its real plane followed by its imaginary one. A result may be one of the factors.
+/// </summary>
 internal readonly ref struct HalfSpectrum(Span<double> values)
 {
     public Span<double> Values { get; } = values;

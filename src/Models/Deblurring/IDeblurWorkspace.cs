@@ -14,8 +14,8 @@ internal interface IDeblurWorkspace
     /// <param name="limits">The limits, of which the time is in the deadline.</param>
     /// <param name="deadline">The time limit and the token.</param>
     BlindDeconvolutionResult Solve(
-        ReadOnlySpan<double> blurred, ReadOnlySpan<double> start, ReadOnlySpan<double> guess, Span<double> sharp, Span<double> kernel,
-        SolveOptions limits, Deadline deadline);
+        ReadOnlySpan<double> blurred, ReadOnlySpan<double> start, ReadOnlySpan<double> guess,
+        Span<double> sharp, Span<double> kernel, SolveOptions limits, Deadline deadline);
 
     /// <summary>Runs every stage briefly, on a picture that it may overwrite.</summary>
     void WarmUp(Span<double> picture, Span<double> kernel);

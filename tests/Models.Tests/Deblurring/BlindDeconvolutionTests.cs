@@ -6,7 +6,8 @@ public class BlindDeconvolutionTests
     private const int Size = 11;
 
     private static readonly ImageShape Shape = new(96, 110, 3);
-    private static readonly ShakenPicture Picture = ShakenPicture.Synthetic(Shape.Height, Shape.Width, Shape.Channels, ShakePath.Hook, 1, Size);
+    private static readonly ShakenPicture Picture = ShakenPicture.Synthetic(
+        Shape.Height, Shape.Width, Shape.Channels, ShakePath.Hook, 1, Size);
     private static readonly SolveOptions Brief = new() { MaxIterations = 6 };
 
     public static TheoryData<BlindDeconvolutionSolver> Solvers => [.. Enum.GetValues<BlindDeconvolutionSolver>()];
@@ -73,11 +74,13 @@ public class BlindDeconvolutionTests
     [InlineData(1, BackendKind.Mkl)]
     public void Neither_the_scale_nor_the_provider_changes_the_answer(double scale, BackendKind kind)
     {
-        using BlindDeconvolution plain = new(Shape, Size, new() { Backend = Backend.Managed }), other = new(Shape, Size, new() { Backend = Backends.Get(kind) });
+        using BlindDeconvolution plain = new(Shape, Size, new() { Backend = Backend.Managed }),
+            other = new(Shape, Size, new() { Backend = Backends.Get(kind) });
 
         double[] scaled = Answer(other, [.. Picture.Blurred.Select(value => scale * value)]);
 
-        Close.Vectors(Answer(plain, Picture.Blurred), [.. scaled.Select((value, i) => i < Shape.Length ? value / scale : value)], 1e-6);
+        Close.Vectors(
+            Answer(plain, Picture.Blurred), [.. scaled.Select((value, i) => i < Shape.Length ? value / scale : value)], 1e-6);
     }
 
     [Fact]
@@ -131,7 +134,8 @@ public class BlindDeconvolutionTests
     [MemberData(nameof(Solvers))]
     public void Tiny_and_narrow_pictures_get_a_finite_answer(BlindDeconvolutionSolver solver)
     {
-        foreach ((int height, int width, int size) in ((int, int, int)[])[(3, 3, 3), (4, 5, 4), (3, 200, 3), (90, 7, 7), (16, 17, 16), (31, 31, 31)])
+        (int, int, int)[] cases = [(3, 3, 3), (4, 5, 4), (3, 200, 3), (90, 7, 7), (16, 17, 16), (31, 31, 31)];
+        foreach ((int height, int width, int size) in cases)
         {
             using var model = new BlindDeconvolution(new(height, width), size, new() { Solver = solver });
             model.WarmUp();
@@ -143,14 +147,17 @@ public class BlindDeconvolutionTests
     [Fact]
     public void Bad_input_is_refused_with_its_cause()
     {
-        using BlindDeconvolution model = new(Shape, Size), paper = new(Shape, Size, new() { Solver = BlindDeconvolutionSolver.Ubama });
-        double[] sharp = new double[Shape.Length], kernel = new double[Size * Size], holed = [.. Picture.Blurred], negative = [.. kernel];
+        using BlindDeconvolution model = new(Shape, Size),
+            paper = new(Shape, Size, new() { Solver = BlindDeconvolutionSolver.Ubama });
+        double[] sharp = new double[Shape.Length], kernel = new double[Size * Size];
+        double[] holed = [.. Picture.Blurred], negative = [.. kernel];
         (holed[17], negative[Size + 2]) = (double.NaN, -1);
 
-        Refused("97 x 97, larger than the image of 96 x 110", () => _ = new BlindDeconvolution(Shape, 97));
+        Refused("side 97 is larger than the image of 96 x 110", () => _ = new BlindDeconvolution(Shape, 97));
         Refused("from 3 to 255, but is 1", () => _ = new BlindDeconvolution(Shape, 1));
         Refused("ubama solvers", () => _ = new BlindDeconvolution(Shape, Size, new() { Lambda = 1 }));
-        Refused("noise level", () => _ = new BlindDeconvolution(Shape, Size, new() { Solver = BlindDeconvolutionSolver.Ubama, NoiseLevel = 0.1 }));
+        Refused("noise level", () => _ = new BlindDeconvolution(
+            Shape, Size, new() { Solver = BlindDeconvolutionSolver.Ubama, NoiseLevel = 0.1 }));
         Refused("at least 1", () => _ = new BlindDeconvolutionOptions { KernelDamping = 0.5 });
         Refused("blurred[17] is NaN", () => model.Solve(holed, sharp, kernel));
         Refused("kernel has 9 values, but 121", () => model.Solve(Picture.Blurred, sharp, new double[9]));
@@ -161,14 +168,16 @@ public class BlindDeconvolutionTests
         model.Dispose();
         Assert.Throws<ObjectDisposedException>(() => model.Solve(Picture.Blurred, sharp, kernel));
 
-        static void Refused(string cause, Action action) => Assert.Contains(cause, Assert.ThrowsAny<ArgumentException>(action).Message);
+        static void Refused(string cause, Action action) =>
+            Assert.Contains(cause, Assert.ThrowsAny<ArgumentException>(action).Message);
     }
 
     /// <summary>The picture followed by the kernel.</summary>
     private static double[] Answer(BlindDeconvolution model, double[] blurred)
     {
         double[] answer = new double[blurred.Length + model.KernelSize * model.KernelSize];
-        Assert.NotEqual(SolveStatus.Diverged, model.Solve(blurred, answer.AsSpan(..blurred.Length), answer.AsSpan(blurred.Length..), Brief).Solve.Status);
+        SolveResult result = model.Solve(blurred, answer.AsSpan(..blurred.Length), answer.AsSpan(blurred.Length..), Brief).Solve;
+        Assert.NotEqual(SolveStatus.Diverged, result.Status);
         return answer;
     }
 }

@@ -9,7 +9,8 @@ public class DeblurReferenceTests
     [InlineData(BlindDeconvolutionSolver.UbamaEntropy, 40, 48, 7, 1, false)]
     [InlineData(BlindDeconvolutionSolver.Ubama, 34, 45, 6, 30, true)]
     [InlineData(BlindDeconvolutionSolver.UbamaEntropy, 35, 45, 6, 30, true)]
-    public void Iterates_match_on_every_provider(BlindDeconvolutionSolver solver, int height, int width, int size, double damping, bool inertial)
+    public void Iterates_match_on_every_provider(
+        BlindDeconvolutionSolver solver, int height, int width, int size, double damping, bool inertial)
     {
         double[] blurred = ShakenPicture.Synthetic(height, width, 1, ShakePath.Curved, 1, size: 5).Blurred;
         Dictionary<string, double[]> expected = Python.Run(
@@ -24,7 +25,8 @@ public class DeblurReferenceTests
         foreach (BackendKind kind in (BackendKind[])[BackendKind.Managed, BackendKind.OpenBlas, BackendKind.Mkl])
         {
             using var model = new BlindDeconvolution(
-                new(height, width), size, new() { Solver = solver, KernelDamping = damping, Inertial = inertial, Backend = Backends.Get(kind) });
+                new(height, width), size,
+                    new() { Solver = solver, KernelDamping = damping, Inertial = inertial, Backend = Backends.Get(kind) });
             double[] x = new double[blurred.Length], y = new double[size * size];
             SolveResult result = model.Solve(blurred, x, y, new() { Tolerance = 0, MaxIterations = 25 }).Solve;
 
@@ -39,7 +41,8 @@ public class DeblurReferenceTests
     {
         ShakenPicture picture = ShakenPicture.Synthetic(20, 27, 3, ShakePath.Walk, 2, size: 5);
         double[] x = [.. picture.Truth], y = [.. picture.Kernel.Select(weight => 7 * weight)];
-        using var model = new BlindDeconvolution(new(20, 27, 3), 5, new() { Solver = BlindDeconvolutionSolver.Ubama, Lambda = 3e3, Tau = 50 });
+        using var model = new BlindDeconvolution(
+            new(20, 27, 3), 5, new() { Solver = BlindDeconvolutionSolver.Ubama, Lambda = 3e3, Tau = 50 });
 
         double before = model.Refine(picture.Blurred, x, y, new() { MaxIterations = 0 }).Solve.Objective;
         double after = model.Refine(picture.Blurred, x, y, new() { MaxIterations = 10 }).Solve.Objective;
@@ -79,8 +82,10 @@ public class DeblurReferenceTests
     [InlineData(BlindDeconvolutionSolver.UbamaEntropy)]
     public void A_converged_answer_stays_put(BlindDeconvolutionSolver solver)
     {
-        double[] blurred = ShakenPicture.Synthetic(24, 24, 1, ShakePath.Straight, 4, size: 3).Blurred, x = new double[24 * 24], y = new double[9];
-        using var model = new BlindDeconvolution(new(24, 24), 3, new() { Solver = solver, Lambda = 1e3, Tau = 10, Inertial = true });
+        double[] blurred = ShakenPicture.Synthetic(24, 24, 1, ShakePath.Straight, 4, size: 3).Blurred;
+        double[] x = new double[24 * 24], y = new double[9];
+        using var model = new BlindDeconvolution(
+            new(24, 24), 3, new() { Solver = solver, Lambda = 1e3, Tau = 10, Inertial = true });
 
         SolveResult first = model.Solve(blurred, x, y, new() { MaxIterations = 20_000 }).Solve;
         SolveResult second = model.Refine(blurred, x, y, new() { Tolerance = 0, MaxIterations = 500 }).Solve;

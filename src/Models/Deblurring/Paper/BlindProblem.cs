@@ -3,11 +3,14 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>He and Zhang's model (5.16): F(x, y) = log prior(x) + λ/2·‖x ⋆ y − b‖², with x in [0, 1] and y on the simplex.</summary>
+/// <summary>
+/// He and Zhang's model (5.16): F(x, y) = log prior(x) + λ/2·‖x ⋆ y − b‖², with x in [0, 1] and y on the simplex.
+/// </summary>
 /// <remarks>
 /// <para>
-/// The convolution is circular, and the channels of x share y. The image takes the projected gradient step (5.19). The kernel takes the
-/// projected step (5.21) or the entropy step (5.22), whose printed sign is reversed here. Both step sizes are found by backtracking.
+/// The convolution is circular, and the channels of x share y. The image takes the projected gradient step (5.19). The kernel
+/// takes the projected step (5.21) or the entropy step (5.22), whose printed sign is reversed here. Both step sizes are found by
+/// backtracking.
 /// </para>
 /// <para>The misfit is only ever needed as a spectrum, so an iteration whose first trials pass costs five transforms.</para>
 /// <para>The cache of an iterate is the spectra of x followed by F.</para>
@@ -26,7 +29,8 @@ internal sealed class BlindProblem : TwoBlockProblem
     private readonly BregmanKernel geometry;
     private readonly FourierGrid grid;
     private readonly LogPrior prior;
-    private readonly AlignedBuffer data, misfit, transfer, work, total, anchor, gradient, plane, kernelAnchor, kernelGradient, kernelChange;
+    private readonly AlignedBuffer data, misfit, transfer, work, total, anchor, gradient, plane;
+    private readonly AlignedBuffer kernelAnchor, kernelGradient, kernelChange;
     private double imageModulus, kernelModulus, priorValue, anchorValue, imageResidual;
 
     public BlindProblem(FourierGrid grid, ImageShape shape, int size, BlindDeconvolutionOptions options)
@@ -79,7 +83,8 @@ internal sealed class BlindProblem : TwoBlockProblem
             Sums<double> step = Simd.Sweep(new BoxStep(anchor, gradient, 1 / imageModulus, x), FirstLength);
             Transform(x, spectra);
             priorValue = prior.Value(x);
-            if (priorValue + UpdateMisfit(spectra) <= anchorValue + step.A + imageModulus / 2 * step.B + RoundingSlack * anchorValue)
+            double bound = anchorValue + step.A + imageModulus / 2 * step.B + RoundingSlack * anchorValue;
+            if (priorValue + UpdateMisfit(spectra) <= bound)
             {
                 imageResidual = imageModulus * Math.Sqrt(step.B) / scale;
                 return;
@@ -125,7 +130,9 @@ internal sealed class BlindProblem : TwoBlockProblem
 
     public override double Value(BlockState state) => state.Cache[^1];
 
-    /// <summary>The larger of the image's projected gradient and the most that the kernel could gain to first order, each relative.</summary>
+    /// <summary>
+    /// The larger of the image's projected gradient and the most that the kernel could gain to first order, each relative.
+    /// </summary>
     public override double Residual(BlockStep move)
     {
         double gap = Vectors.Dot(kernelGradient, move.Next.Second) - TensorPrimitives.Min<double>(kernelGradient);
@@ -175,10 +182,12 @@ internal sealed class BlindProblem : TwoBlockProblem
             grid.Forward(image.Slice(channel * shape.Pixels, shape.Pixels), Channel(spectra, channel));
     }
 
-    private HalfSpectrum Channel(Span<double> spectra, int channel) => new(spectra.Slice(channel * grid.SpectrumLength, grid.SpectrumLength));
+    private HalfSpectrum Channel(Span<double> spectra, int channel) =>
+        new(spectra.Slice(channel * grid.SpectrumLength, grid.SpectrumLength));
 
     /// <summary>Writes x − step·gradient clipped to [0, 1], and sums ⟨gradient, change⟩ and ‖change‖².</summary>
-    private readonly ref struct BoxStep(ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, double step, Span<double> result) : ISweep
+    private readonly ref struct BoxStep(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> gradient, double step, Span<double> result) : ISweep
     {
         private readonly ReadOnlySpan<double> x = x, gradient = gradient;
         private readonly Span<double> result = result;
@@ -186,7 +195,8 @@ internal sealed class BlindProblem : TwoBlockProblem
         [MethodImpl(Simd.Inline)]
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
-            T from = T.Load(x, i), slope = T.Load(gradient, i), to = T.Min(T.Max(from - step * slope, T.Zero), T.Of(1)), change = to - from;
+            T from = T.Load(x, i), slope = T.Load(gradient, i);
+            T to = T.Min(T.Max(from - step * slope, T.Zero), T.Of(1)), change = to - from;
             to.Store(result, i);
             sums.A += slope * change;
             sums.B += change * change;

@@ -2,13 +2,16 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>Σ log(1 + τ·d²) over the differences d in eight directions, each divided by its length. None crosses the border.</summary>
+/// <summary>
+/// Σ log(1 + τ·d²) over the differences d in eight directions, each divided by its length. None crosses the border.
+/// </summary>
 internal sealed class LogPrior(ImageShape shape, double tau) : ISmoothTerm
 {
     private static readonly (int Down, int Across)[] Offsets = [(1, 0), (0, 1), (1, 1), (1, -1), (2, 1), (2, -1), (1, 2), (1, -2)];
 
     // A pixel's eight factors are multiplied together, so that it costs one logarithm.
-    private readonly AlignedBuffer products = AlignedBuffer.Uninitialized(shape.Width), fluxes = AlignedBuffer.Uninitialized(shape.Width);
+    private readonly AlignedBuffer products = AlignedBuffer.Uninitialized(shape.Width);
+    private readonly AlignedBuffer fluxes = AlignedBuffer.Uninitialized(shape.Width);
 
     public int Dimension => shape.Length;
 
@@ -49,7 +52,8 @@ internal sealed class LogPrior(ImageShape shape, double tau) : ISmoothTerm
         return sum;
     }
 
-    private readonly ref struct Pairs(ReadOnlySpan<double> from, ReadOnlySpan<double> to, double weight, Span<double> products) : ISweep
+    private readonly ref struct Pairs(
+        ReadOnlySpan<double> from, ReadOnlySpan<double> to, double weight, Span<double> products) : ISweep
     {
         private readonly ReadOnlySpan<double> from = from, to = to;
         private readonly Span<double> products = products;

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace HpcDc.Models;
 
-/// <summary>The paper's method: <see cref="Ubama"/> on a <see cref="BlindProblem"/>, from the blurred picture and a uniform kernel.</summary>
+/// <summary>
+/// The paper's method: <see cref="Ubama"/> on a <see cref="BlindProblem"/>, from the blurred picture and a uniform kernel.
+/// </summary>
 internal sealed class UbamaDeblurWorkspace : IDeblurWorkspace
 {
     private const double DefaultTolerance = 1e-4;
@@ -26,13 +28,13 @@ internal sealed class UbamaDeblurWorkspace : IDeblurWorkspace
     public string SolverName => solver.Name;
 
     public BlindDeconvolutionResult Solve(
-        ReadOnlySpan<double> blurred, ReadOnlySpan<double> start, ReadOnlySpan<double> guess, Span<double> sharp, Span<double> kernel,
-        SolveOptions limits, Deadline deadline)
+        ReadOnlySpan<double> blurred, ReadOnlySpan<double> start, ReadOnlySpan<double> guess,
+        Span<double> sharp, Span<double> kernel, SolveOptions limits, Deadline deadline)
     {
         // Noise takes a pixel a little outside the model's box, and other units take it far outside.
         double extreme = TensorPrimitives.MaxMagnitude(blurred);
         if (Math.Abs(extreme) > 4)
-            Check.Fail(nameof(blurred), $"The paper's model is for pixels from 0 to 1, but one is {extreme}. Scale the picture first.");
+            Check.Fail(nameof(blurred), $"The ubama solvers are for pixels from 0 to 1, but one is {extreme}.");
 
         Span<double> x = point.Slice(0, sharp.Length);
         var y = new BlurKernel(point.Span[sharp.Length..], size);

@@ -39,8 +39,8 @@ internal sealed class CoarseToFineWorkspace : IDeblurWorkspace
     public string SolverName => "coarse-to-fine";
 
     public BlindDeconvolutionResult Solve(
-        ReadOnlySpan<double> blurred, ReadOnlySpan<double> start, ReadOnlySpan<double> guess, Span<double> sharp, Span<double> kernel,
-        SolveOptions limits, Deadline deadline)
+        ReadOnlySpan<double> blurred, ReadOnlySpan<double> start, ReadOnlySpan<double> guess,
+        Span<double> sharp, Span<double> kernel, SolveOptions limits, Deadline deadline)
     {
         var estimate = new BlurKernel(found, size);
         double tolerance = limits.Tolerance ?? DefaultTolerance;
@@ -50,7 +50,8 @@ internal sealed class CoarseToFineWorkspace : IDeblurWorkspace
         if (!outcome.Found)
         {
             blurred.CopyTo(sharp);
-            (SolveStatus status, double residual) = deadline.Passed ? (deadline.Status, double.PositiveInfinity) : (SolveStatus.Converged, 0);
+            (SolveStatus status, double residual) =
+                deadline.Passed ? (deadline.Status, double.PositiveInfinity) : (SolveStatus.Converged, 0);
             return new(new(status, 0, 0, residual, tolerance), false, 0, outcome.Evidence, double.NaN);
         }
 

@@ -2,7 +2,9 @@ using System.Numerics.Tensors;
 
 namespace HpcDc.Models;
 
-/// <summary>Fits the nonnegative kernel k that minimises ‖k ⋆ g − ∇b‖² + γ‖g‖²‖∇k‖², for sharp edges g and a blurred picture b.</summary>
+/// <summary>
+/// Fits the nonnegative kernel k that minimises ‖k ⋆ g − ∇b‖² + γ‖g‖²‖∇k‖², for sharp edges g and a blurred picture b.
+/// </summary>
 /// <remarks>
 /// The normal matrix is a convolution with the autocorrelation of g, so the projected gradient steps run on a grid twice the
 /// size of the kernel, whatever the size of the picture.
@@ -32,7 +34,8 @@ internal sealed class KernelFit
     /// <param name="crossPower">The spectrum of the correlation of g with ∇b.</param>
     /// <param name="relativeSmoothing">γ.</param>
     /// <param name="kernel">The start and the answer, which is not normalised.</param>
-    public void Improve(FourierGrid picture, HalfSpectrum edgePower, HalfSpectrum crossPower, double relativeSmoothing, Span<double> kernel)
+    public void Improve(
+        FourierGrid picture, HalfSpectrum edgePower, HalfSpectrum crossPower, double relativeSmoothing, Span<double> kernel)
     {
         picture.InverseKernel(edgePower, lags, autocorrelation);
         picture.InverseKernel(crossPower, size, correlation);

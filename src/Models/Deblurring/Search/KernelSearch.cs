@@ -7,11 +7,14 @@ namespace HpcDc.Models;
 /// <param name="Noise">The standard deviation of their noise, as the spectrum shows it.</param>
 internal readonly record struct SearchOutcome(bool Found, double Evidence, double Contrast, double Noise);
 
-/// <summary>Estimates the kernel that blurred a picture from its strong edges, coarse to fine, and checks it against the spectrum.</summary>
+/// <summary>
+/// Estimates the kernel that blurred a picture from its strong edges, coarse to fine, and checks it against the spectrum.
+/// </summary>
 /// <remarks>
-/// At each scale it alternates a cartoon of the picture under an ℓ0 penalty on gradients with a least-squares kernel, after Xu, Zheng and
-/// Jia, "Unnatural L0 sparse representation for natural image deblurring". The weight of the penalty falls from round to round, letting in
-/// fainter edges, and follows the picture's own contrast and noise, so the search does not depend on the scale of the values.
+/// At each scale it alternates a cartoon of the picture under an ℓ0 penalty on gradients with a least-squares kernel, after Xu,
+/// Zheng and Jia, "Unnatural L0 sparse representation for natural image deblurring". The weight of the penalty falls from round
+/// to round, letting in fainter edges, and follows the picture's own contrast and noise, so the search does not depend on the
+/// scale of the values.
 /// </remarks>
 internal sealed class KernelSearch
 {
@@ -21,7 +24,8 @@ internal sealed class KernelSearch
     // The weight, in units of the coarsest level's mean squared gradient, and its floor in units of the noise's variance.
     private const double FirstWeight = 1.5, LastWeight = 0.08, LeastWeight = 7;
 
-    // Noise breaks a kernel into dots unless it is smoothed. Variances are shares of the picture's, and even a clean one has the least.
+    // Noise breaks a kernel into dots unless it is smoothed. Variances are shares of the picture's, and even a clean one has the
+    // least.
     private const double LeastNoise = 7e-4, UsualNoise = 8e-3, UsualSmoothing = 0.1, MostSmoothing = 0.15;
 
     // Sharp photographs score below the first; the second keeps a tiny picture from passing by chance.
@@ -38,7 +42,8 @@ internal sealed class KernelSearch
         (this.shape, this.kernelSize) = (shape, kernelSize);
         levels = new SearchLevel[1 + Math.Max((int)Math.Round(2 * Math.Log2(kernelSize / CoarsestKernel)), 2)];
         for (int i = 0; i < levels.Length; i++)
-            levels[i] = new(backend, SearchWindow.Size(shape, kernelSize), kernelSize, Math.Pow(2, (i + 1 - levels.Length) / 2.0), team);
+            levels[i] = new(
+                backend, SearchWindow.Size(shape, kernelSize), kernelSize, Math.Pow(2, (i + 1 - levels.Length) / 2.0), team);
         evidence = new(backend, Finest.Grid, kernelSize);
         int length = Finest.Kernel.Values.Length;
         (trial, scratch) = (AlignedBuffer.Uninitialized(length), AlignedBuffer.Uninitialized(length));

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>Shrinks, stretches and shifts about the centre with Catmull and Rom's cubic, widened when shrinking so that nothing aliases.</summary>
+/// <summary>
+/// Shrinks, stretches and shifts about the centre with Catmull and Rom's cubic, widened when shrinking so that nothing aliases.
+/// </summary>
 internal static class Resampling
 {
     /// <summary>Resamples a picture, which is taken to go on beyond its border as it ends.</summary>
@@ -19,11 +21,13 @@ internal static class Resampling
     /// <param name="step">The distance in the source between neighbours in the target.</param>
     /// <param name="centre">The place in the source, from its centre, that becomes the target's centre.</param>
     /// <param name="scratch">Room for the larger of the two.</param>
-    public static void Kernel(BlurKernel source, BlurKernel target, double step, (double Row, double Column) centre, Span<double> scratch) =>
+    public static void Kernel(
+        BlurKernel source, BlurKernel target, double step, (double Row, double Column) centre, Span<double> scratch) =>
         Both(source.Matrix, target.Matrix, step, centre, extend: false, scratch);
 
     private static void Both(
-        ReadOnlyMatrixSpan source, MatrixSpan target, double step, (double Row, double Column) centre, bool extend, Span<double> scratch)
+        ReadOnlyMatrixSpan source, MatrixSpan target, double step, (double Row, double Column) centre, bool extend,
+        Span<double> scratch)
     {
         var between = new MatrixSpan(scratch, target.Rows, source.Columns, MatrixLayout.RowMajor);
         Down(source, between, step, centre.Row, extend);

@@ -11,7 +11,9 @@ internal sealed class SalientEdges(FourierGrid grid)
 
     public AlignedBuffer Down { get; } = grid.NewImage();
 
-    /// <summary>Takes the gradient of a picture wherever its squared length exceeds <paramref name="threshold"/>, and zero elsewhere.</summary>
+    /// <summary>
+    /// Takes the gradient of a picture wherever its squared length exceeds <paramref name="threshold"/>, and zero elsewhere.
+    /// </summary>
     public void Select(ReadOnlySpan<double> picture, double threshold)
     {
         Check.Length(picture, rows * columns);

@@ -2,14 +2,17 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>One scale of the kernel search: the picture at that scale, its kernel, and the round that improves the kernel.</summary>
+/// <summary>
+/// One scale of the kernel search: the picture at that scale, its kernel, and the round that improves the kernel.
+/// </summary>
 /// <remarks>
 /// The picture sits in the corner of a larger periodic grid. The margin is not data: each round refills it with what the
 /// current estimate predicts there, so the borders of the picture leave no mark on the kernel.
 /// </remarks>
 internal sealed class SearchLevel
 {
-    // The splitting starts by keeping only squared gradients above the first number, and tightens until the coupling reaches the last.
+    // The splitting starts by keeping only squared gradients above the first number, and tightens until the coupling reaches the
+    // last.
     private const double FirstThreshold = 6, CouplingGrowth = 2.3, LastCoupling = 30;
     private const double FaintShare = 0.12, SpeckMass = 0.05;
 
@@ -33,7 +36,8 @@ internal sealed class SearchLevel
         grid = FourierGrid.AtLeast(backend, Math.Max(rows, size) + size, Math.Max(columns, size) + size, team);
         (edges, fit, queue) = (new(grid), new(backend, size), new int[size * size]);
         (blurred, sharp, kernel) = (grid.NewImage(), grid.NewImage(), AlignedBuffer.Uninitialized(size * size));
-        (blurredSpectrum, transfer, work, laplacian) = (grid.NewSpectrum(), grid.NewSpectrum(), grid.NewSpectrum(), grid.NewLaplacian());
+        (blurredSpectrum, transfer, work, laplacian) =
+            (grid.NewSpectrum(), grid.NewSpectrum(), grid.NewSpectrum(), grid.NewLaplacian());
     }
 
     public double Scale { get; }
@@ -45,7 +49,9 @@ internal sealed class SearchLevel
     /// <summary>The picture without its margin.</summary>
     public MatrixSpan Picture => new(blurred, rows, columns, MatrixLayout.RowMajor, grid.Columns);
 
-    /// <summary>Takes the picture from a finer level, or keeps the one written to <see cref="Picture"/>, and bridges the margin.</summary>
+    /// <summary>
+    /// Takes the picture from a finer level, or keeps the one written to <see cref="Picture"/>, and bridges the margin.
+    /// </summary>
     public void Load(SearchLevel finest)
     {
         if (finest != this)
@@ -62,7 +68,8 @@ internal sealed class SearchLevel
         {
             double share = (row - rows + 1.0) / (grid.Rows - rows + 1);
             Vectors.Combine(
-                1 - share, blurred.Slice((rows - 1) * width, width), share, blurred.Slice(0, width), blurred.Slice(row * width, width));
+                1 - share, blurred.Slice((rows - 1) * width, width), share, blurred.Slice(0, width),
+                blurred.Slice(row * width, width));
         }
         grid.Forward(blurred, new(blurredSpectrum));
     }
@@ -82,9 +89,13 @@ internal sealed class SearchLevel
         return (Vectors.SquaredNorm(edges.Across) + Vectors.SquaredNorm(edges.Down)) / (rows * columns);
     }
 
-    /// <summary>Finds a sharp cartoon of the picture under the kernel, then the kernel that best blurs its edges into the picture.</summary>
+    /// <summary>
+    /// Finds a sharp cartoon of the picture under the kernel, then the kernel that best blurs its edges into the picture.
+    /// </summary>
     /// <param name="weight">The cost of each pixel that is an edge.</param>
-    /// <param name="smoothing">That of the kernel at full scale. It shrinks with the scale, or it would fatten the whole path.</param>
+    /// <param name="smoothing">
+    /// That of the kernel at full scale. It shrinks with the scale, or it would fatten the whole path.
+    /// </param>
     public void Round(double weight, double smoothing)
     {
         HalfSpectrum first = new(transfer), second = new(work);
@@ -109,7 +120,9 @@ internal sealed class SearchLevel
         Kernel.Centre(sharp);
     }
 
-    /// <summary>Lowers ‖k ⋆ x − b‖² + weight·‖∇x‖₀ by half-quadratic splitting, which ties ∇x ever closer to its strong part.</summary>
+    /// <summary>
+    /// Lowers ‖k ⋆ x − b‖² + weight·‖∇x‖₀ by half-quadratic splitting, which ties ∇x ever closer to its strong part.
+    /// </summary>
     /// <remarks>It leaves the spectrum of x in <see cref="work"/>, and the last strong part in <see cref="edges"/>.</remarks>
     private void FindCartoon(double weight)
     {

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>The part of a picture in which its kernel is sought. It bounds the cost of the search, whatever the size of the picture.</summary>
+/// <summary>
+/// The part of a picture in which its kernel is sought. It bounds the cost of the search, whatever the size of the picture.
+/// </summary>
 internal static class SearchWindow
 {
     private const int LeastSide = 512, KernelsPerSide = 8, SampleEvery = 4;
@@ -13,7 +15,9 @@ internal static class SearchWindow
         return new(Math.Min(shape.Height, side), Math.Min(shape.Width, side));
     }
 
-    /// <summary>Writes the mean of the channels in the window that has most edges, shifted and scaled to mean 0 and variance 1.</summary>
+    /// <summary>
+    /// Writes the mean of the channels in the window that has most edges, shifted and scaled to mean 0 and variance 1.
+    /// </summary>
     /// <returns>The standard deviation that it had, or zero if the window is flat.</returns>
     public static double Extract(ReadOnlySpan<double> image, ImageShape shape, int kernelSize, MatrixSpan window)
     {
@@ -41,13 +45,15 @@ internal static class SearchWindow
     private static (int Top, int Left) Choose(ReadOnlySpan<double> image, ImageShape shape, int lag, ImageShape window)
     {
         int spareRows = shape.Height - window.Height, spareColumns = shape.Width - window.Width;
-        int down = (int)Math.Ceiling(2.0 * spareRows / window.Height), across = (int)Math.Ceiling(2.0 * spareColumns / window.Width);
+        int down = (int)Math.Ceiling(2.0 * spareRows / window.Height);
+        int across = (int)Math.Ceiling(2.0 * spareColumns / window.Width);
         ((int, int) best, double most) = ((0, 0), 0);
         for (int i = 0; i <= down; i++)
         {
             for (int j = 0; j <= across; j++)
             {
-                int top = (int)((long)spareRows * i / Math.Max(down, 1)), left = (int)((long)spareColumns * j / Math.Max(across, 1));
+                int top = (int)((long)spareRows * i / Math.Max(down, 1));
+                int left = (int)((long)spareColumns * j / Math.Max(across, 1));
                 double edges = 0;
                 for (int channel = 0; channel < shape.Channels; channel++)
                     edges += WeakestDirection(shape.Plane(image, channel).Block(top, left, window.Height, window.Width), lag);
@@ -58,7 +64,9 @@ internal static class SearchWindow
         return best;
     }
 
-    /// <summary>The smaller eigenvalue of the structure tensor: edges that all run one way say nothing of motion along them.</summary>
+    /// <summary>
+    /// The smaller eigenvalue of the structure tensor: edges that all run one way say nothing of motion along them.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     private static double WeakestDirection(ReadOnlyMatrixSpan block, int lag)
     {

@@ -125,7 +125,10 @@ internal sealed class SpectralEvidence
             result[i] = scale * source.Values[places[i]] + floor;
     }
 
-    /// <summary>The least mean negative log likelihood that Fisher's scoring reaches. Every fit starts afresh, so that all are equally good.</summary>
+    /// <summary>
+    /// The least mean negative log likelihood that Fisher's scoring reaches. Every fit starts afresh, so that all are equally
+    /// good.
+    /// </summary>
     private double Fit()
     {
         GuessShape();
@@ -171,7 +174,9 @@ internal sealed class SpectralEvidence
         (shape[Exponent], shape[RollOff], shape[Noise]) = (-1, 0, Math.Log(0.5 * highPower / highCount));
     }
 
-    /// <summary>Returns the negative log likelihood, and writes its downhill gradient and the lower triangle of Fisher's information.</summary>
+    /// <summary>
+    /// Returns the negative log likelihood, and writes its downhill gradient and the lower triangle of Fisher's information.
+    /// </summary>
     private double Score()
     {
         var matrix = new MatrixSpan(information, Parameters, Parameters, MatrixLayout.ColumnMajor);
