@@ -19,6 +19,9 @@ switch (args.FirstOrDefault())
             paper.Reproduce(Console.Out, full: args.Contains("--full"));
         return 0;
 
+    case "latency":
+        return Latency.Report(Console.Out) ? 0 : 1;
+
     case "suites":
         IConfig config = DefaultConfig.Instance
             .AddJob(Job.ShortRun.WithToolchain(InProcessEmitToolchain.Instance))
@@ -29,7 +32,7 @@ switch (args.FirstOrDefault())
             .Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;
 
     default:
-        Console.Error.WriteLine("Usage: peers [NAME...] | papers [--full] [NAME...] | suites [NAME...]");
+        Console.Error.WriteLine("Usage: peers [NAME...] | papers [--full] [NAME...] | suites [NAME...] | latency");
         return 2;
 }
 

@@ -11,7 +11,7 @@ public abstract class Matrix
     {
         Rows = Check.Positive(rows);
         Columns = Check.Positive(columns);
-        Layout = Enum.IsDefined(layout) ? layout : throw new ArgumentOutOfRangeException(nameof(layout));
+        Layout = layout is MatrixLayout.RowMajor or MatrixLayout.ColumnMajor ? layout : throw new ArgumentOutOfRangeException(nameof(layout));
     }
 
     /// <summary>The number of rows.</summary>

@@ -16,6 +16,9 @@ internal readonly struct AlignedBuffer
 
     private AlignedBuffer(double[] array, int offset, int length) => (this.array, this.offset, Length) = (array, offset, length);
 
+    /// <summary>Is told the address and size in bytes of each new buffer, before it is written. The layer that can call the system sets it.</summary>
+    public static Action<nint, long>? Allocated { get; set; }
+
     public int Length { get; }
 
     public Span<double> Span
@@ -63,6 +66,7 @@ internal readonly struct AlignedBuffer
     private static unsafe AlignedBuffer Align(double[] array)
     {
         nint address = (nint)Unsafe.AsPointer(ref MemoryMarshal.GetArrayDataReference(array));
+        Allocated?.Invoke(address, (long)array.Length * sizeof(double));
         int offset = (int)(-address / sizeof(double) & (DoublesPerCacheLine - 1));
         return new(array, offset, array.Length - DoublesPerCacheLine);
     }

@@ -1,0 +1,65 @@
+using System.Diagnostics;
+using System.Net;
+using System.Text;
+using System.Text.Json;
+using System.Text.RegularExpressions;
+
+namespace HpcDc.Cli.Tests;
+
+public class SampleTests
+{
+    [Fact]
+    public void The_custom_model_finds_the_spikes_despite_the_outliers_in_under_60_lines()
+    {
+        Assert.Equal("Converged: x[3] = 2, x[40] = -1, x[77] = 3", Shell.Run(Start("CustomModel")).Output.Trim());
+        Assert.InRange(File.ReadAllLines(Path.Combine(Repository.Root, "samples", "CustomModel", "Program.cs")).Length, 1, 59);
+    }
+
+    [Fact]
+    public async Task The_service_fills_gaps_over_loopback_and_enforces_its_limits()
+    {
+        using Process service = Process.Start(Start("GapService", "--urls", "http://127.0.0.1:0"))!;
+        try
+        {
+            using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = await ListeningAddress(service) };
+            client.DefaultRequestHeaders.ExpectContinue = true;
+            Task<HttpResponseMessage> Post(string samples) =>
+                client.PostAsync("/fill", new StringContent($"{{\"samples\": [{samples}]}}", Encoding.UTF8, "application/json"));
+
+            string wave = string.Join(',', Enumerable.Range(0, 400).Select(i => i is >= 200 and < 210 ? "null" : JsonSerializer.Serialize(Math.Sin(0.3 * i))));
+            foreach (HttpResponseMessage response in await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => Post(wave))))
+                Assert.Equal(Math.Sin(0.3 * 205), JsonElement.Parse(await response.Content.ReadAsStringAsync()).GetProperty("samples")[205].GetDouble(), 0.05);
+
+            Assert.Contains("Every sample is missing", await (await Post("null, null")).Content.ReadAsStringAsync());
+            Assert.Equal(HttpStatusCode.BadRequest, (await Post("\"one\"")).StatusCode);
+            Assert.Equal(HttpStatusCode.BadRequest, (await Post(string.Join(',', new int[20_001]))).StatusCode);
+            Assert.Equal(HttpStatusCode.RequestEntityTooLarge, (await Post(string.Join(',', new int[600_000]))).StatusCode);
+        }
+        finally
+        {
+            service.Kill();
+        }
+    }
+
+    private static ProcessStartInfo Start(string sample, params string[] arguments)
+    {
+        string configuration = Path.GetFileName(Path.TrimEndingDirectorySeparator(AppContext.BaseDirectory));
+        string assembly = Path.Combine(Repository.Root, "artifacts", "bin", sample, configuration, $"{sample}.dll");
+        return new("dotnet", [assembly, .. arguments]) { RedirectStandardOutput = true, Environment = { ["LC_ALL"] = "C" } };
+    }
+
+    private static async Task<Uri> ListeningAddress(Process service)
+    {
+        using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(2));
+        while (await service.StandardOutput.ReadLineAsync(patience.Token) is string line)
+        {
+            if (Regex.Match(line, @"http://127\.0\.0\.1:[1-9]\d*") is { Success: true } address)
+            {
+                // Its log must keep draining, or it would block.
+                _ = service.StandardOutput.ReadToEndAsync();
+                return new(address.Value);
+            }
+        }
+        throw new InvalidOperationException("The service ended before it listened.");
+    }
+}

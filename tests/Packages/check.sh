@@ -1,0 +1,64 @@
+#!/usr/bin/env bash
+# Uses HpcDc as a stranger would, in an empty folder: the tool and the library from the packages in artifacts/packages,
+# the library compiled ahead of time, and both from a git clone.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/../.." && pwd)
+feed=$root/artifacts/packages data=$root/samples/data
+version=$(basename "$feed"/HpcDc.Spans.*.nupkg .nupkg)
+version=${version#HpcDc.Spans.}
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+# An earlier build of the same version must not be taken from NuGet's cache.
+cache=$(dotnet nuget locals global-packages --list --force-english-output | sed 's/^global-packages: //')
+rm -rf "${cache:?}"/hpcdc{,.spans,.native,.solvers,.formats}/"$version"
+
+consumer() { # FOLDER ITEMS
+  mkdir "$1"
+  cp "$root/tests/Packages/Consumer.cs" "$1"
+  cat >"$1/Consumer.csproj" <<PROJECT
+<Project Sdk="Microsoft.NET.Sdk">
+  <PropertyGroup>
+    <OutputType>Exe</OutputType>
+    <TargetFramework>net10.0</TargetFramework>
+    <ImplicitUsings>enable</ImplicitUsings>
+    <InvariantGlobalization>true</InvariantGlobalization>
+    <TreatWarningsAsErrors>true</TreatWarningsAsErrors>
+    <NuGetAudit>false</NuGetAudit>
+    <RestoreAdditionalProjectSources>$feed</RestoreAdditionalProjectSources>
+  </PropertyGroup>
+  <ItemGroup>$2</ItemGroup>
+</Project>
+PROJECT
+}
+
+echo "== The packages hold their documentation and symbols"
+for name in HpcDc HpcDc.Spans HpcDc.Native HpcDc.Solvers HpcDc.Formats; do
+  files=$(unzip -Z1 "$feed/$name.$version.nupkg")
+  grep -q '^README.md$' <<<"$files"
+  grep -q '^lib/.*\.xml$' <<<"$files"
+  test -s "$feed/$name.$version.snupkg"
+done
+
+echo "== The tool, from its package"
+dotnet tool install HpcDc.Cli --version "$version" --source "$feed" --tool-path tool
+tool/hpcdc impute "$data/series.csv" -o filled.csv --plot filled.png
+test -s filled.png
+
+echo "== The library, from its packages"
+consumer packaged "<PackageReference Include=\"HpcDc\" Version=\"$version\" /><PackageReference Include=\"HpcDc.Formats\" Version=\"$version\" />
+  <TrimmerRootAssembly Include=\"HpcDc.Spans;HpcDc.Native;HpcDc.Solvers;HpcDc.Models;HpcDc.Formats\" />"
+dotnet run --project packaged -- "$data"
+
+echo "== The same with NativeAOT, every method of the library compiled and any warning an error"
+dotnet publish packaged --use-current-runtime -p:PublishAot=true -p:TrimmerSingleWarn=false --output native
+native/Consumer "$data"
+
+echo "== The library and the tool, from a clone"
+git clone --quiet "$root" clone
+consumer referencing '<ProjectReference Include="../clone/src/Models/HpcDc.Models.csproj;../clone/src/Formats/HpcDc.Formats.csproj" />'
+dotnet run --project referencing --configuration Release -p:RunAnalyzers=false -- "$data"
+cd clone
+dotnet run --project src/Cli -p:RunAnalyzers=false -- impute samples/data/series.csv -o out/filled.csv
+cmp out/filled.csv ../filled.csv
