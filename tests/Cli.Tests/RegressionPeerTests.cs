@@ -28,9 +28,10 @@ public class RegressionPeerTests
             x <- if (nrow(x) < 1000) as.matrix(x) else as(x, 'CsparseMatrix')
             y <- scan('y.txt', quiet = TRUE)
             for (i in {first // 4}:1) for (w in 0:1) for (s in 0:1) {{
-              fit <- glmnet(x, y, '{family}', weights = 1 + w * (seq_along(y) - 1) %% 3, lambda = {lam} * c(8, 4, 2, 1),
-                            intercept = i == 1, standardize = s == 1, thresh = 1e-13, maxit = 1e6)
-              write(as.vector(coef(fit)[, 4]), 'glmnet.txt', 1, append = TRUE)
+              fit <- glmnet(x, y, '{family}', weights = 1 + w * (seq_along(y) - 1) %% 3, lambda = {lam} * c(4, 2, 1),
+                            intercept = i == 1, standardize = s == 1, thresh = 1e-12, maxit = 3e4,
+                            type.logistic = if (i && s) 'modified.Newton' else 'Newton')  # its plain Newton steps cycle on w8a there
+              write(as.vector(coef(fit)[, 3]), 'glmnet.txt', 1, append = TRUE)
             }}""")
         glmnet, ours = np.loadtxt('glmnet.txt').reshape(8 - first, -1), ours.reshape(8 - first, -1)
         out = dict(ours=[], glmnet=[], sklearn=[])
