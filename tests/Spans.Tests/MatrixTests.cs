@@ -42,6 +42,41 @@ public class MatrixTests
         Assert.Contains("a[1, 2] is NaN", Assert.Throws<ArgumentException>(() => Check.Finite(a)).Message);
     }
 
+    [Theory]
+    [InlineData(Storage.Csr, true)]
+    [InlineData(Storage.Csc, true)]
+    [InlineData(Storage.Csr, false)]
+    public void A_matrix_prepared_for_solving_has_the_same_columns(Storage storage, bool uniform)
+    {
+        var random = new Random(4);
+        var dense = DenseMatrix.RowMajor(random.ThinnedMatrix(30, 9, 0.5).ToArray().Select(v => uniform && v != 0 ? -2.5 : v).ToArray(), 30, 9);
+        SparseMatrix prepared = ((SparseMatrix)dense.StoredAs(storage)).ForSolving();
+        double[] weights = random.Gaussian(30), column = [.. Enumerable.Range(0, 30).Select(i => dense[i, 4])], sum = new double[30];
+        prepared.Compressed(4).AddScaled(2, sum);
+        prepared.Compressed(4).AddWeighted(3, weights, sum);
+        Close.Vectors([.. column.Zip(weights, (v, w) => 2 * v + 3 * v * w)], sum, 1e-14);
+        (double first, double second) = prepared.Compressed(4).Moments(weights);
+        Close.Vectors([column.Zip(weights, (v, w) => v * w).Sum(), column.Zip(weights, (v, w) => v * v * w).Sum()], [first, second], 1e-14);
+    }
+
+    [Theory]
+    [InlineData(Storage.RowMajor)]
+    [InlineData(Storage.ColumnMajor)]
+    public void A_coarse_product_keeps_its_error_bound(Storage storage)
+    {
+        // With few rows, some columns have all their rounding errors on one side.
+        var random = new Random(5);
+        foreach (int rows in new[] { 1, 2, 37 })
+        {
+            DenseMatrix a = random.GaussianMatrix(rows, 2001);
+            double[] y = random.Gaussian(rows, 1e60), product = new double[2001], exact = a.Transpose().Times(y);
+            var coarse = new CoarseMatrix((DenseMatrix)a.StoredAs(storage), new double[2001], [.. Enumerable.Repeat(1.0, 2001)]);
+            coarse.MultiplyTransposed(y, product);
+            double worst = Enumerable.Range(0, 2001).Max(j => Math.Abs(product[j] - exact[j]) / y.Select((v, i) => Math.Abs(v * a[i, j])).Sum());
+            Assert.InRange(worst / coarse.RelativeError, 0.1, 1);
+        }
+    }
+
     [Fact]
     public void A_size_that_overflows_32_bits_is_refused() =>
         Assert.Contains("4294967296 values", Assert.Throws<ArgumentException>(() => DenseMatrix.RowMajor(default, 65536, 65536)).Message);

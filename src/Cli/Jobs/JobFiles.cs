@@ -85,7 +85,7 @@ internal sealed class JobFiles : IDisposable
         SparseMatrix sparse = ((SparseMatrix)matrix).ToLayout(layout);
         double[] entries = new double[matrix.Rows * matrix.Columns];
         for (int line = 0; line < sparse.LineCount; line++)
-            SparseKernels.AddScaled(1, sparse.LineIndices(line), sparse.Line(line), entries.AsSpan(line * sparse.LineLength, sparse.LineLength));
+            sparse.Compressed(line).AddScaled(1, entries.AsSpan(line * sparse.LineLength, sparse.LineLength));
         return entries;
     }
 

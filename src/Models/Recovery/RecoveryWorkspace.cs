@@ -47,8 +47,10 @@ internal sealed class RecoveryWorkspace
 
     private bool IsPoisson => options.Noise == NoiseModel.Poisson;
 
-    public SolveResult Solve(ReadOnlySpan<double> measurements, Span<double> x, SolveOptions limits, CancellationToken token)
+    public SolveResult Solve(
+        ReadOnlySpan<double> measurements, Span<double> x, SolveOptions limits, bool oneOfMany, CancellationToken token)
     {
+        (solver as WorkingSet)?.ScreensCoarsely = oneOfMany;
         long startedAt = Stopwatch.GetTimestamp();
         loss.Loss.SetTargets(measurements);
 

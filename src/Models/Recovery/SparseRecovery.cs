@@ -51,12 +51,12 @@ public sealed class SparseRecovery : IDisposable
     {
         Check.Length(x, Columns);
         using var lease = pool.Rent();
-        return lease.Workspace.Solve(measurements, x, options, cancellationToken);
+        return lease.Workspace.Solve(measurements, x, options, oneOfMany: false, cancellationToken);
     }
 
     /// <summary>
     /// Solves one problem for each entry of <paramref name="results"/>. With pDCAe on a dense matrix they advance together
-    /// through matrix products. Only the first call allocates.
+    /// through matrix products; the working set shares a 16-bit copy of it, a quarter of its size. Only the first call allocates.
     /// </summary>
     /// <param name="measurements">The vectors b, one after another.</param>
     /// <param name="x">The starts on entry and the answers on return, one after another.</param>
@@ -81,7 +81,7 @@ public sealed class SparseRecovery : IDisposable
             Span<double> answer = x.Slice(k * Columns, Columns);
             results[k] = together
                 ? workspace.Complete(results[k], b, answer, options.After(startedAt), cancellationToken)
-                : workspace.Solve(b, answer, options.After(startedAt), cancellationToken);
+                : workspace.Solve(b, answer, options.After(startedAt), oneOfMany: results.Length >= 8, cancellationToken);
         }
     }
 
@@ -90,7 +90,7 @@ public sealed class SparseRecovery : IDisposable
     {
         var random = new Random(Seed: 1);
         double[] measurements = [.. Enumerable.Range(0, Rows).Select(_ => random.NextDouble())];
-        pool.WarmUp(concurrency, workspace => workspace.Solve(measurements, new double[Columns], new() { MaxIterations = 3 }, default));
+        pool.WarmUp(concurrency, workspace => workspace.Solve(measurements, new double[Columns], new() { MaxIterations = 3 }, oneOfMany: false, default));
     }
 
     /// <summary>Ends the worker threads and refuses further solves. Those that are running finish.</summary>

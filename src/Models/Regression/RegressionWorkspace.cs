@@ -41,6 +41,7 @@ internal sealed class RegressionWorkspace
     {
         Check.Finite(coefficients);
         data.Design.FromCoefficients(coefficients, intercept, x);
+        (solver as WorkingSet)?.ScreensCoarsely = false;
         SolveResult result = solver.Solve(x, limits, token);
         if (result.Status != SolveStatus.Diverged)
             intercept = ReadCoefficients(coefficients);
@@ -78,10 +79,12 @@ internal sealed class RegressionWorkspace
         long startedAt = Stopwatch.GetTimestamp();
         x.Span.Clear();
         double separated = stopIfSeparated && data.Options.Loss == RegressionLoss.Logistic ? SeparatedShare * NullLoss() : double.NaN;
-        (solver as WorkingSet)?.BeginPath();
+        var workingSet = solver as WorkingSet;
+        workingSet?.BeginPath();
+        workingSet?.ScreensCoarsely = lambdas.Length >= 10;
         foreach (double lambda in lambdas)
         {
-            SolveResult result = solver is WorkingSet workingSet
+            SolveResult result = workingSet is not null
                 ? workingSet.Continue(lambda, x, limits.After(startedAt), token)
                 : CreateSolver(data.Penalty with { Lambda = lambda }).Solve(x, limits.After(startedAt), token);
             visit(lambda, result);

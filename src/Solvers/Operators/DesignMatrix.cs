@@ -30,7 +30,7 @@ public sealed class DesignMatrix
         options ??= new();
         ReadOnlySpan<double> weights = options.RowWeights.Span;
         double totalWeight = weights.IsEmpty ? matrix.Rows : Check.Weights(weights, matrix.Rows);
-        Matrix = matrix is SparseMatrix sparse ? sparse.ToLayout(MatrixLayout.ColumnMajor) : matrix;
+        Matrix = matrix is SparseMatrix sparse ? sparse.ForSolving() : matrix;
         (HasIntercept, IsPlain) = (options.Intercept, !options.Intercept && !options.Standardize);
         raw = new(Matrix);
 

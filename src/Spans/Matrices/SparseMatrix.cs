@@ -1,3 +1,6 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+
 namespace HpcDc.Spans;
 
 /// <summary>A compressed sparse matrix, by rows (CSR) or by columns (CSC). It is a view: nothing is copied.</summary>
@@ -19,6 +22,8 @@ public sealed class SparseMatrix : Matrix
     /// <inheritdoc/>
     public override long StoredCount => Values.Length;
 
+    private bool IsUniform { get; init; }
+
     /// <summary>Views compressed sparse rows. Within a row the column indices must increase.</summary>
     public static SparseMatrix Csr(
         ReadOnlyMemory<int> starts, ReadOnlyMemory<int> indices, ReadOnlyMemory<double> values, int rows, int columns) =>
@@ -30,18 +35,17 @@ public sealed class SparseMatrix : Matrix
         new SparseMatrix(starts, indices, values, rows, columns, MatrixLayout.ColumnMajor).Validated();
 
     /// <inheritdoc/>
-    public override SparseMatrix Transpose() => new(Starts, Indices, Values, Columns, Rows, OtherLayout);
+    public override SparseMatrix Transpose() => new(Starts, Indices, Values, Columns, Rows, OtherLayout) { IsUniform = IsUniform };
 
     /// <summary>This matrix if it has that layout already, otherwise a copy that has.</summary>
-    public SparseMatrix ToLayout(MatrixLayout layout)
+    public SparseMatrix ToLayout(MatrixLayout layout) => layout == Layout ? this : InOtherLayout(uniform: false);
+
+    /// <summary>The matrix by columns, for a solver. It takes note of equal values, so they must not change afterwards.</summary>
+    internal SparseMatrix ForSolving()
     {
-        if (layout == Layout)
-            return this;
-        int[] starts = new int[LineLength + 1];
-        int[] indices = GC.AllocateUninitializedArray<int>(Indices.Length);
-        double[] values = GC.AllocateUninitializedArray<double>(Values.Length);
-        SparseKernels.Transpose(Starts.Span, Indices.Span, Values.Span, starts, indices, values);
-        return new(starts, indices, values, Rows, Columns, layout);
+        ReadOnlySpan<long> bits = MemoryMarshal.Cast<double, long>(Values.Span);
+        bool uniform = !bits.IsEmpty && !bits.ContainsAnyExcept(bits[0]);
+        return IsRowMajor ? InOtherLayout(uniform) : new(Starts, Indices, Values, Rows, Columns, Layout) { IsUniform = uniform };
     }
 
     internal override ReadOnlySpan<double> Line(int line) => Values.Span[Extent(line)];
@@ -49,22 +53,74 @@ public sealed class SparseMatrix : Matrix
     /// <summary>The positions along a line of the values that <see cref="Line"/> gives.</summary>
     internal ReadOnlySpan<int> LineIndices(int line) => Indices.Span[Extent(line)];
 
+    [MethodImpl(Simd.Inline)]
+    internal SparseLine Compressed(int line) => Compressed(Starts.Span, Indices.Span, Values.Span, line);
+
+    [MethodImpl(Simd.Hot)]
     internal override void DotLines(int first, ReadOnlySpan<double> x, Span<double> dots)
     {
         Check.Length(x, LineLength);
-        SparseKernels.DotLines(Starts.Span.Slice(first, dots.Length + 1), Indices.Span, Values.Span, x, dots);
+        ReadOnlySpan<int> starts = Starts.Span, indices = Indices.Span;
+        ReadOnlySpan<double> values = Values.Span;
+        for (int k = 0; k < dots.Length; k++)
+            dots[k] = Compressed(starts, indices, values, first + k).Dot(x);
     }
 
+    [MethodImpl(Simd.Hot)]
     internal override void AddLines(int first, ReadOnlySpan<double> weights, Span<double> sum)
     {
         Check.Length(sum, LineLength);
-        SparseKernels.AddLines(Starts.Span.Slice(first, weights.Length + 1), Indices.Span, Values.Span, weights, sum);
+        ReadOnlySpan<int> starts = Starts.Span, indices = Indices.Span;
+        ReadOnlySpan<double> values = Values.Span;
+        for (int k = 0; k < weights.Length; k++)
+        {
+            if (weights[k] != 0)
+                Compressed(starts, indices, values, first + k).AddScaled(weights[k], sum);
+        }
     }
 
     private protected override double Entry(int line, int position) =>
         LineIndices(line).BinarySearch(position) is >= 0 and int stored ? Line(line)[stored] : 0;
 
     private protected override int PositionOf(int line, int stored) => LineIndices(line)[stored];
+
+    [MethodImpl(Simd.Inline)]
+    private SparseLine Compressed(ReadOnlySpan<int> starts, ReadOnlySpan<int> indices, ReadOnlySpan<double> values, int line)
+    {
+        int start = starts[line], count = starts[line + 1] - start;
+        return new(indices.Slice(start, count), values.Slice(IsUniform ? 0 : start, count), IsUniform);
+    }
+
+    // A counting sort. Equal values are the same in any order, so they are shared and not sorted.
+    [MethodImpl(Simd.Hot)]
+    private SparseMatrix InOtherLayout(bool uniform)
+    {
+        ReadOnlySpan<int> starts = Starts.Span, indices = Indices.Span;
+        ReadOnlySpan<double> values = Values.Span;
+        int[] newStarts = new int[LineLength + 1], newIndices = GC.AllocateUninitializedArray<int>(indices.Length);
+        AlignedBuffer sorted = AlignedBuffer.Uninitialized(uniform ? 0 : values.Length);
+        Span<double> newValues = sorted;
+        foreach (int index in indices)
+            newStarts[index]++;
+        for (int i = 1; i < newStarts.Length; i++)
+            newStarts[i] += newStarts[i - 1];
+
+        // Filling backwards turns each line's end into its start, and leaves its indices increasing.
+        for (int line = starts.Length - 2; line >= 0; line--)
+        {
+            for (int k = starts[line], end = starts[line + 1]; k < end; k++)
+            {
+                int place = --newStarts[indices[k]];
+                newIndices[place] = line;
+                Simd.Prefetch(in newIndices[place], byteOffset: -64);
+                if (uniform)
+                    continue;
+                newValues[place] = values[k];
+                Simd.Prefetch(in newValues[place], byteOffset: -64);
+            }
+        }
+        return new(newStarts, newIndices, uniform ? Values : sorted.Memory, Rows, Columns, OtherLayout) { IsUniform = uniform };
+    }
 
     private Range Extent(int line)
     {

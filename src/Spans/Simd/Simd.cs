@@ -3,6 +3,7 @@ using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 
 namespace HpcDc.Spans;
 
@@ -45,6 +46,14 @@ internal static partial class Simd
     {
         Debug.Assert(index >= 0 && index <= span.Length - count, "A kernel left its span.");
         return ref Unsafe.Add(ref MemoryMarshal.GetReference(span), (uint)index);
+    }
+
+    /// <summary>Asks for memory ahead of its use. It is only a hint, so the address may be anywhere.</summary>
+    [MethodImpl(Inline)]
+    public static unsafe void Prefetch<T>(ref readonly T near, nint byteOffset) where T : unmanaged
+    {
+        if (Sse.IsSupported)
+            Sse.Prefetch0((byte*)Unsafe.AsPointer(in near) + byteOffset);
     }
 
     [MethodImpl(Hot)]

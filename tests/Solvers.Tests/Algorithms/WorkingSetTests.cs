@@ -39,6 +39,31 @@ public class WorkingSetTests
         Assert.Equal((0, 1), (Selected(1.001 * largest), Selected(0.999 * largest)));
     }
 
+    [Theory]
+    [InlineData(Storage.RowMajor, false, false)]
+    [InlineData(Storage.ColumnMajor, false, true)]
+    [InlineData(Storage.RowMajor, true, true)]
+    [InlineData(Storage.ColumnMajor, true, false)]
+    public void Coarse_screening_follows_the_same_path(Storage storage, bool logistic, bool nonnegative)
+    {
+        var random = new Random(4);
+        DenseMatrix a = random.GaussianMatrix(203, 1501);
+        double[] weights = [.. Enumerable.Range(0, 203).Select(i => i % 4 / 300.0)];
+        var design = new DesignMatrix(a.StoredAs(storage), new() { Intercept = true, Standardize = true, RowWeights = weights });
+        RowLoss loss = logistic ? RowLoss.Logistic(203, weights) : RowLoss.Squared(203, weights);
+        loss.SetTargets([.. a.Times(random.Spikes(1501, 12)).Select(u => !logistic ? u : u > 0 ? 1 : 0)]);
+        Penalty penalty = Penalty.L1(0) with { Nonnegative = nonnegative };
+        WorkingSet exact = new(design, loss, penalty), coarse = new(design, loss, penalty) { ScreensCoarsely = true };
+        double[] expected = new double[1502], actual = new double[1502];
+        double largest = WorkingSet.LargestLambda(design, loss, penalty);
+        for (double lambda = largest; lambda > 0.05 * largest; lambda *= 0.97)
+        {
+            Assert.True(exact.Continue(lambda, expected, new() { Tolerance = 1e-11 }).Converged);
+            Assert.True(coarse.Continue(lambda, actual, new() { Tolerance = 1e-11 }).Converged);
+            Close.Vectors(expected, actual, 1e-8);
+        }
+    }
+
     [Fact]
     public void Nearly_collinear_columns_converge_in_few_rounds()
     {

@@ -31,34 +31,37 @@ internal sealed class ActiveSubproblem
     /// <param name="x">The point of the state.</param>
     /// <param name="violation">The worst violation at that point.</param>
     /// <param name="final">The violation that the whole solve aims at.</param>
-    public void Improve(Span<double> x, double violation, double final)
+    /// <param name="coarse">What may bound the gradient outside the set, if anything.</param>
+    public void Improve(Span<double> x, double violation, double final, CoarseGradient? coarse)
     {
         Span<double> z = set.Gather(x, members), gradient = set.Gather(state.Gradient, memberGradient);
+        if (state.IsBounded)
+            model.Correlate(state.Slopes, gradient);
         var goal = new Goal(final, 0.1 * violation, design.Matrix.StoredCount);
         model.Work = 0;
         penalty.TouchAt(z);
         if (state.Loss.IsQuadratic)
-        {
             Descend(z, gradient, goal);
-            set.Scatter(z, x);
-            state.MoveTo(x);
-            return;
-        }
-
-        // Further steps pay as long as they cost less than the pass over all columns that ends the round.
-        for (int step = 0; step < MaxNewtonSteps; step++)
-        {
-            Descend(z, gradient, goal with { Adequate = 0.1 * violation });
-            if (!SearchLine(origins.Slice(0, z.Length), z) || model.Work >= goal.Work || interrupted())
-                break;
-            model.Correlate(state.Slopes, gradient);
-            penalty.TouchAt(z);
-            violation = WorstViolation(z, gradient);
-            if (violation <= final)
-                break;
-        }
+        else
+            TakeNewtonSteps(z, gradient, goal);
         set.Scatter(z, x);
-        state.UpdateGradient();
+
+        if (state.Loss.IsQuadratic)
+        {
+            if (coarse is null)
+            {
+                state.MoveTo(x);
+                return;
+            }
+            model.Combine(z, state.Predictions);
+            state.UpdateRows();
+        }
+        state.UpdateGradient(coarse);
+        if (state.IsBounded)
+        {
+            model.Correlate(state.Slopes, gradient);
+            set.Scatter(gradient, state.Gradient);
+        }
     }
 
     /// <summary>The worst violation among the members, per unit norm of a column. The penalty's bound must touch at z.</summary>
@@ -69,6 +72,23 @@ internal sealed class ActiveSubproblem
         for (int k = 0; k < z.Length; k++)
             worst = Math.Max(worst, penalty.Violation(k, z[k], gradient[k]) / design.Norms[columns[k]]);
         return worst;
+    }
+
+    // Further steps pay as long as they cost less than the pass over all columns that ends the round.
+    private void TakeNewtonSteps(Span<double> z, Span<double> gradient, Goal goal)
+    {
+        for (int step = 0; step < MaxNewtonSteps; step++)
+        {
+            Descend(z, gradient, goal);
+            if (!SearchLine(origins.Slice(0, z.Length), z) || model.Work >= goal.Work || interrupted())
+                return;
+            model.Correlate(state.Slopes, gradient);
+            penalty.TouchAt(z);
+            double violation = WorstViolation(z, gradient);
+            if (violation <= goal.Final)
+                return;
+            goal = goal with { Adequate = 0.1 * violation };
+        }
     }
 
     private void Descend(Span<double> z, ReadOnlySpan<double> gradient, Goal goal)

@@ -126,8 +126,8 @@ internal sealed class GramModel : QuadraticModel
         for (int row = 0; row < y.Length; row += columns.PanelRows)
         {
             ReadOnlyMatrixSpan panel = columns.Panel(row);
-            DenseKernels.DotLines(panel, y.Slice(row, panel.Rows), jump.Slice(0, order));
-            Vectors.AddScaled(1, jump.Slice(0, order), result);
+            DenseKernels.DotLines(panel, y.Slice(row, panel.Rows), jump.Slice(0, result.Length));
+            Vectors.AddScaled(1, jump.Slice(0, result.Length), result);
         }
     }
 

@@ -20,20 +20,29 @@ internal sealed class LossState(DesignMatrix design, RowLoss loss, WorkerTeam te
     /// <summary>Empty stands for ones.</summary>
     public ReadOnlySpan<double> Curvatures => loss.IsQuadratic ? loss.Weights : curvatures;
 
-    public ReadOnlySpan<double> Gradient => gradient;
+    public Span<double> Gradient => gradient;
+
+    /// <summary>Whether the gradient is only a bound, outside the working set that was last solved.</summary>
+    public bool IsBounded { get; private set; }
 
     /// <summary>Evaluates everything, in one pass.</summary>
     public void MoveTo(ReadOnlySpan<double> x)
     {
-        Value = Operator.Gradient(x, loss, predictions, slopes, gradient);
+        (Value, IsBounded) = (Operator.Gradient(x, loss, predictions, slopes, gradient), false);
         if (!loss.IsQuadratic)
             UpdateRows();
     }
 
-    /// <summary>After a change to the predictions of a loss that is not quadratic.</summary>
-    public void UpdateRows() => Value = loss.Derivatives(predictions, slopes, curvatures);
+    /// <summary>After a change to the predictions.</summary>
+    public void UpdateRows() => Value = loss.IsQuadratic ? loss.Slopes(0, predictions, slopes) : loss.Derivatives(predictions, slopes, curvatures);
 
-    public void UpdateGradient() => Operator.ApplyAdjoint(slopes, gradient);
+    /// <summary>After <see cref="UpdateRows"/>: the gradient, or bounds on it if <paramref name="coarse"/> can give them.</summary>
+    public void UpdateGradient(CoarseGradient? coarse)
+    {
+        IsBounded = coarse?.TryBound(slopes, CurrentScale(), gradient) == true;
+        if (!IsBounded)
+            Operator.ApplyAdjoint(slopes, gradient);
+    }
 
     /// <summary>
     /// The largest gradient that a column of unit norm could have in a model without features. It spoils the state.

@@ -41,7 +41,7 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
         for (int k = firstFeature; k < Set.Count; k++)
         {
             int j = Set.Columns[k];
-            (double sum, double squares) = SparseKernels.WeightedMoments(matrix.LineIndices(j), matrix.Line(j), rowWeights);
+            (double sum, double squares) = matrix.Compressed(j).Moments(rowWeights);
             double scale = Design.InverseScales[j], norm = Design.Norms[j];
             weightedSums[k] = sum;
             curvatures[k] = Math.Max(scale * scale * Math.Max(squares - sum * sum * inverseWeight, 1e-14 * squares), 1e-12 * norm * norm);
@@ -52,20 +52,20 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
     public override double Slope(int k)
     {
         int j = Set.Columns[k];
-        ReadOnlySpan<int> rows = matrix.LineIndices(j);
-        Work += rows.Length + 10;
-        return Design.InverseScales[j] * (SparseKernels.Dot(rows, matrix.Line(j), rowSlopes) + shift * weightedSums[k]);
+        SparseLine column = matrix.Compressed(j);
+        Work += column.Count + 10;
+        return Design.InverseScales[j] * (column.Dot(rowSlopes) + shift * weightedSums[k]);
     }
 
     [MethodImpl(Simd.Hot)]
     public override void Move(int k, double distance)
     {
         int j = Set.Columns[k];
-        ReadOnlySpan<int> rows = matrix.LineIndices(j);
+        SparseLine column = matrix.Compressed(j);
         double coefficient = distance * Design.InverseScales[j];
-        SparseKernels.AddWeighted(coefficient, rows, matrix.Line(j), rowWeights, rowSlopes);
+        column.AddWeighted(coefficient, rowWeights, rowSlopes);
         shift -= coefficient * weightedSums[k] * inverseWeight;
-        Work += rows.Length;
+        Work += column.Count;
     }
 
     public override double ProposeJump(ReadOnlySpan<double> distances)
@@ -109,7 +109,7 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
         for (int k = firstFeature; k < result.Length; k++)
         {
             int j = Set.Columns[k];
-            result[k] = Design.InverseScales[j] * SparseKernels.Dot(matrix.LineIndices(j), matrix.Line(j), y) - total * Offset(k);
+            result[k] = Design.InverseScales[j] * matrix.Compressed(j).Dot(y) - total * Offset(k);
         }
     }
 
@@ -125,7 +125,7 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
         {
             int j = Set.Columns[k];
             if (weights[k] != 0)
-                SparseKernels.AddScaled(weights[k] * Design.InverseScales[j], matrix.LineIndices(j), matrix.Line(j), result);
+                matrix.Compressed(j).AddScaled(weights[k] * Design.InverseScales[j], result);
         }
     }
 

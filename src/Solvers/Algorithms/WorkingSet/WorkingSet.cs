@@ -31,6 +31,7 @@ public sealed class WorkingSet : Solver
     private readonly ColumnScreen screen;
     private readonly Spdcae? fallback;
     private readonly AlignedBuffer x, members, memberGradient;
+    private CoarseGradient? coarse;
     private double lambda, roundLambda, scale, violation, strongestPull;
     private bool hasState, continuing, refitting;
 
@@ -70,8 +71,22 @@ public sealed class WorkingSet : Solver
     /// <summary>The most nonzeros that <see cref="Refit"/> takes.</summary>
     public int Capacity => model.Capacity;
 
-    /// <inheritdoc/>
-    protected override double DefaultTolerance => 1e-7;
+    /// <summary>
+    /// Whether to check the columns of a wide dense design against a 16-bit copy of it, which proves the same result from a
+    /// quarter of the memory traffic. Turning it on first makes the copy, which pays over a path or many problems.
+    /// </summary>
+    public bool ScreensCoarsely
+    {
+        get;
+        set
+        {
+            coarse ??= value && CoarseGradient.Suits(design) ? new(design, penalty) : null;
+            field = value;
+        }
+    }
+
+    /// <summary>1e-7 for least squares, where accuracy is cheap, and otherwise 1e-6.</summary>
+    protected override double DefaultTolerance => state.Loss.IsQuadratic ? 1e-7 : 1e-6;
 
     /// <inheritdoc/>
     protected override int DefaultMaxIterations => 1000;
@@ -152,10 +167,14 @@ public sealed class WorkingSet : Solver
     /// <inheritdoc/>
     protected override double Step(int iteration)
     {
-        if (!refitting && !ChooseColumns())
+        bool fits = refitting || ChooseColumns();
+
+        // Bounds save a pass only while the set is a small part of the design.
+        bool bounds = ScreensCoarsely && !refitting && set.Count < Dimension / 4;
+        if (!fits)
             RunFallback(fallback!);
         else if (set.Count > 0)
-            subproblem.Improve(x, violation, final: 0.3 * Math.Max(Tolerance, 1e-14) * scale);
+            subproblem.Improve(x, violation, final: 0.3 * Math.Max(Tolerance, 1e-14) * scale, bounds ? coarse : null);
         return Assess();
     }
 
