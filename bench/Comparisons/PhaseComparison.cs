@@ -18,7 +18,8 @@ internal sealed class PhaseComparison : IComparison
 
         int steps = (int)peer["steps"];
         (double stepsSeconds, double[] stepped) = Time(
-            new() { Solver = PhaseSolver.Bpdcae, Bound = PhaseBound.Gaussian }, peer.Vector("start"), new() { Tolerance = 0, MaxIterations = steps });
+            new() { Solver = PhaseSolver.Bpdcae, Bound = PhaseBound.Gaussian }, peer.Vector("start"),
+            new() { Tolerance = 0, MaxIterations = steps });
         yield return new(
             $"phase, 30000 x 200, {steps} steps of bpdcae", "NumPy BPDCAe", stepsSeconds, peer["steps_seconds"], 1.7,
             $"iterates differ by {Intensities.Error(stepped, peer.Vector("stepped")):0e+0}");

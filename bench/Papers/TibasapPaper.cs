@@ -69,11 +69,13 @@ internal sealed class TibasapPaper : IPaper
         {
             var problem = TwoBlockProblem.Compose(
                 new(N) { Smooth = smooth, Step = step }, new(N) { Proximable = whole.Proximable, Step = StepRule.Fixed(0.01) }, tie: 0.1);
-            output.WriteLine($"| {name} | {Cells(problem, start, 1e-5, 1.5, published, out double[] z)} | {whole.Value(z.AsSpan(N)):F4} |");
+            output.WriteLine(
+                $"| {name} | {Cells(problem, start, 1e-5, 1.5, published, out double[] z)} | {whole.Value(z.AsSpan(N)):F4} |");
         }
     }
 
-    private static string Cells(TwoBlockProblem problem, double[] start, double least, double growth, int[] published, out double[] adaptive)
+    private static string Cells(TwoBlockProblem problem, double[] start, double least, double growth, int[] published,
+        out double[] adaptive)
     {
         TibasapOptions[] rules =
         [
@@ -89,7 +91,8 @@ internal sealed class TibasapPaper : IPaper
             return $"{(iterations == MaxIterations ? ">" : "")}{iterations} ({published[k]})";
         }));
 
-        bool IsSmall(double[] z, double[] last) => z.Chunk(start.Length).Zip(last.Chunk(start.Length), (p, q) => Distance<double>(p, q)).Sum() < least;
+        bool IsSmall(double[] z, double[] last) =>
+            z.Chunk(start.Length).Zip(last.Chunk(start.Length), (p, q) => Distance<double>(p, q)).Sum() < least;
     }
 
     private static double[] Uniform(Random random, int length) => [.. Enumerable.Range(0, length).Select(_ => 1 - random.NextDouble())];

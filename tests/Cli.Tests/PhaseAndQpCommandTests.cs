@@ -56,7 +56,8 @@ public sealed class PhaseAndQpCommandTests : IDisposable
         Assert.All([exact, report], each => Assert.True(each.GetProperty("certificate").GetProperty("global").GetBoolean()));
         Close.Relative(exact.GetProperty("objective").GetDouble(), report.GetProperty("objective").GetDouble(), 1e-12);
 
-        double[] trace = [.. File.ReadLines(tool.Folder["trace.csv"]).Skip(1).Select(line => double.Parse(line.Split(',')[1], CultureInfo.InvariantCulture))];
+        double[] trace = [.. File.ReadLines(tool.Folder["trace.csv"]).Skip(1)
+            .Select(line => double.Parse(line.Split(',')[1], CultureInfo.InvariantCulture))];
         Assert.All(trace.Zip(trace.Skip(1)), pair => Assert.True(pair.Second <= pair.First + 1e-13 * Math.Abs(pair.First)));
     }
 

@@ -58,7 +58,8 @@ public class BallQuadraticTests
     [Fact]
     public void The_named_solvers_retrace_the_reference_and_end_on_the_problem_itself()
     {
-        (DenseMatrix a, double[] b, double[] start) = (SymmetricPart(random.GaussianMatrix(40, 40)), random.Gaussian(40), random.Gaussian(40, 0.1));
+        (DenseMatrix a, double[] b, double[] start) =
+            (SymmetricPart(random.GaussianMatrix(40, 40)), random.Gaussian(40), random.Gaussian(40, 0.1));
         var expected = Python.Run(
             """
             import tibasap as t
@@ -135,7 +136,8 @@ public class BallQuadraticTests
         Refused("linear has 1 values", () => new BallQuadratic(good).Solve([1], 1, new double[2]));
     }
 
-    private static double Objective(DenseMatrix a, double[] b, double[] x) => a.Times(x).Select((value, i) => x[i] * (value / 2 + b[i])).Sum();
+    private static double Objective(DenseMatrix a, double[] b, double[] x) =>
+        a.Times(x).Select((value, i) => x[i] * (value / 2 + b[i])).Sum();
 
     private static DenseMatrix SymmetricPart(DenseMatrix a) =>
         DenseMatrix.RowMajor(a.ToArray().Zip(a.Transpose().ToArray(), (p, q) => (p + q) / 2).ToArray(), a.Rows, a.Rows);

@@ -29,7 +29,8 @@ public class PhaseRetrievalTests
             new() { Solver = PhaseSolver.Bpdcae, Bound = PhaseBound.Gaussian, Restart = BregmanRestart.Gradient, Lambda = 1 },
             new() { Solver = PhaseSolver.WirtingerFlow }, new() { Solver = PhaseSolver.Bpdcae },
         ];
-        LinearOperator[] forms = [.. Enum.GetValues<Storage>().Select(kind => new MatrixOperator(data.Matrix.StoredAs(kind))), new Opaque(data.Matrix)];
+        LinearOperator[] forms =
+            [.. Enum.GetValues<Storage>().Select(kind => new MatrixOperator(data.Matrix.StoredAs(kind))), new Opaque(data.Matrix)];
         foreach ((int k, PhaseRetrievalOptions options) in variants.Index())
         {
             foreach (LinearOperator form in forms)
@@ -61,7 +62,8 @@ public class PhaseRetrievalTests
     [Theory, InlineData(3, 90), InlineData(4, 98), InlineData(6, 98)]
     public void Auto_recovers_the_signal_from_few_measurements(int ratio, int least)
     {
-        int successes = Enumerable.Range(0, 100).Count(trial => Error(Intensities.Gaussian(random, ratio * 128, 128, trial % 2 == 0 ? 0.05 : 1)) < 1e-5);
+        int successes = Enumerable.Range(0, 100)
+            .Count(trial => Error(Intensities.Gaussian(random, ratio * 128, 128, trial % 2 == 0 ? 0.05 : 1)) < 1e-5);
         Assert.InRange(successes, least, 100);
     }
 
@@ -93,7 +95,8 @@ public class PhaseRetrievalTests
         Assert.InRange(model.Misfit(b, x), 0.03, model.PoorMisfit);
 
         double[] gradient = data.Matrix.Transpose().Times([.. data.Matrix.Times(x).Zip(b, (u, value) => (u * u - value) * u)]);
-        double violation = Math.Sqrt(gradient.Zip(x, (g, v) => v == 0 ? Math.Max(Math.Abs(g) - lambda, 0) : g + Math.CopySign(lambda, v)).Sum(g => g * g));
+        double violation = Math.Sqrt(
+            gradient.Zip(x, (g, v) => v == 0 ? Math.Max(Math.Abs(g) - lambda, 0) : g + Math.CopySign(lambda, v)).Sum(g => g * g));
         Assert.InRange(violation / b.Sum(value => value * value), result.Residual / 10, result.Residual * 1.2);
         Assert.Equal(lambda > 0, x.Count(value => value == 0) > 20);
         Assert.InRange(model.Solve(b, x, new() { Tolerance = 1e-6 }).Iterations, 0, 1);
@@ -126,7 +129,8 @@ public class PhaseRetrievalTests
         Assert.InRange(Intensities.Error(x, data.Truth), 0, 1e-7);
     }
 
-    [Theory, InlineData(PhaseSolver.Auto, 1), InlineData(PhaseSolver.Auto, 2), InlineData(PhaseSolver.Bpge, 1), InlineData(PhaseSolver.WirtingerFlow, 1)]
+    [Theory, InlineData(PhaseSolver.Auto, 1), InlineData(PhaseSolver.Auto, 2), InlineData(PhaseSolver.Bpge, 1)]
+    [InlineData(PhaseSolver.WirtingerFlow, 1)]
     public void A_prepared_solve_allocates_nothing_and_forgets_the_last(PhaseSolver solver, int threads)
     {
         var data = Intensities.Gaussian(random, 2000, 40);

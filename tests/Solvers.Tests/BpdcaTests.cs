@@ -19,7 +19,8 @@ public class BpdcaTests
             """, ("A", data.Matrix), ("b", data.Values), ("x0", start));
 
         // f₂ = ½ Σ b·(aᵀx)², a quadratic.
-        double[] weighted = [.. Enumerable.Range(0, 100).Select(k => data.Values.Select((b, i) => b * data.Matrix[i, k / 10] * data.Matrix[i, k % 10]).Sum())];
+        double[] weighted = [.. Enumerable.Range(0, 100)
+            .Select(k => data.Values.Select((b, i) => b * data.Matrix[i, k / 10] * data.Matrix[i, k % 10]).Sum())];
         var subtracted = new QuadraticTerm(DenseMatrix.RowMajor(weighted, 10, 10), new double[10]);
         var problem = BregmanProblem.Compose(new FourthPowers(data.Matrix), BregmanKernel.Quartic, new L1Norm(0.5), subtracted);
         BpdcaOptions[] variants =
@@ -67,7 +68,8 @@ public class BpdcaTests
     {
         var problem = BregmanProblem.Compose(QuadraticTerm.Random(random, 5, shift: 9), BregmanKernel.Quartic);
         Assert.Contains("needs the constant L", Assert.Throws<ArgumentException>(() => new Bpdca(problem, BpdcaOptions.Bpg)).Message);
-        SolveResult result = new Bpdca(problem, BpdcaOptions.Bpge with { Smoothness = 1e25 }).Solve(random.Gaussian(5), new() { MaxIterations = 50 });
+        SolveResult result = new Bpdca(problem, BpdcaOptions.Bpge with { Smoothness = 1e25 })
+            .Solve(random.Gaussian(5), new() { MaxIterations = 50 });
         Assert.Equal(SolveStatus.IterationLimit, result.Status);
     }
 

@@ -19,7 +19,8 @@ public class BregmanKernelTests
         (BregmanKernel kernel, var random) = (Kernels[name], new Random(1));
         foreach (double spread in (double[])[0.05, 0.3, 2])
         {
-            double[] y = Positive(random, 11), x = [.. y.Select(v => v * Math.Exp(spread * random.NextGaussian()))], gradient = new double[11];
+            double[] y = Positive(random, 11), x = [.. y.Select(v => v * Math.Exp(spread * random.NextGaussian()))];
+            double[] gradient = new double[11];
             kernel.Gradient(y, gradient);
             double[] differences = [.. y.Select((_, i) => (kernel.Value(Moved(y, i, 1e-6)) - kernel.Value(Moved(y, i, -1e-6))) / 2e-6)];
             Close.Vectors(differences, gradient, 1e-8);
@@ -57,7 +58,8 @@ public class BregmanKernelTests
                 Assert.Equal(x, inPlace);
 
                 double Model(double[] z) =>
-                    (term?.Value(z) ?? 0) + z.Select((v, i) => v * (ridge * v / 2 + slope[i])).Sum() + modulus * kernel.Distance(z, anchor);
+                    (term?.Value(z) ?? 0) + z.Select((v, i) => v * (ridge * v / 2 + slope[i])).Sum()
+                    + modulus * kernel.Distance(z, anchor);
                 double least = Model(x);
                 Assert.True(double.IsFinite(least));
                 for (int probe = 0; probe < 300; probe++)

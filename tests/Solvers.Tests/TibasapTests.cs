@@ -106,7 +106,8 @@ public class TibasapTests
     {
         var options = new SplitTibasapOptions { SmoothStep = new() { Kernel = BregmanKernel.Burg } };
         Penalty penalty = Penalty.L1(0.01), nonnegative = penalty with { Nonnegative = true };
-        Assert.Contains("allows negative", Assert.Throws<ArgumentException>(() => new SplitTibasap(Logistic(penalty, false), options)).Message);
+        Assert.Contains("allows negative",
+            Assert.Throws<ArgumentException>(() => new SplitTibasap(Logistic(penalty, false), options)).Message);
         Assert.Throws<ArgumentException>(() => new SplitTibasap(Logistic(nonnegative, intercept: true), options));
 
         double[] burg = [.. start], euclidean = [.. start];

@@ -111,7 +111,8 @@ public class UbamaTests
         {
             double[] x = [.. Enumerable.Repeat(1.0 / N, N)];
             var block = new Block(N) { Smooth = f, Proximable = new Simplex(), Step = new() { Kernel = kernel } };
-            Assert.True(new Ubama(TwoBlockProblem.Compose(block), new() { Inertial = true }).Solve(x, new() { Tolerance = 1e-9 }).Converged);
+            var solver = new Ubama(TwoBlockProblem.Compose(block), new() { Inertial = true });
+            Assert.True(solver.Solve(x, new() { Tolerance = 1e-9 }).Converged);
             return x;
         }
         Close.Vectors(Minimum(BregmanKernel.Euclidean), Minimum(BregmanKernel.Entropy), 1e-7);
@@ -123,7 +124,8 @@ public class UbamaTests
         QuadraticTerm f = QuadraticTerm.Random(random, N);
         double[] start = random.Gaussian(N), x = [.. start];
         SolveStatus Run(double modulus) =>
-            new Ubama(TwoBlockProblem.Compose(new(N) { Smooth = f, Step = StepRule.Fixed(modulus) })).Solve(x, new() { MaxIterations = 500 }).Status;
+            new Ubama(TwoBlockProblem.Compose(new(N) { Smooth = f, Step = StepRule.Fixed(modulus) }))
+                .Solve(x, new() { MaxIterations = 500 }).Status;
         Assert.Equal(SolveStatus.IterationLimit, Run(1e30));
         Assert.Equal(SolveStatus.Diverged, Run(0.01));
         Assert.Equal(start, x);

@@ -18,5 +18,6 @@ public sealed record Intensities(DenseMatrix Matrix, double[] Values, double[] T
 
     /// <summary>The relative distance up to the sign, which intensities cannot tell.</summary>
     public static double Error(double[] x, double[] truth) => Math.Sqrt(
-        Math.Min(x.Zip(truth, (p, q) => (p - q) * (p - q)).Sum(), x.Zip(truth, (p, q) => (p + q) * (p + q)).Sum()) / truth.Sum(q => q * q));
+        Math.Min(x.Zip(truth, (p, q) => (p - q) * (p - q)).Sum(), x.Zip(truth, (p, q) => (p + q) * (p + q)).Sum())
+        / truth.Sum(q => q * q));
 }

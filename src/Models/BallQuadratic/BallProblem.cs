@@ -25,7 +25,8 @@ internal sealed class BallProblem(SymmetricOperator matrix, Spectrum spectrum) :
     {
         Check.Length(linear, Dimension);
         Check.Finite(linear);
-        ball.Radius = radius is >= 1e-100 and <= 1e100 ? radius : throw Check.OutOfRange(nameof(radius), radius, "between 1e-100 and 1e100");
+        ball.Radius =
+            radius is >= 1e-100 and <= 1e100 ? radius : throw Check.OutOfRange(nameof(radius), radius, "between 1e-100 and 1e100");
         linear.CopyTo(this.linear);
     }
 
@@ -44,7 +45,9 @@ internal sealed class BallProblem(SymmetricOperator matrix, Spectrum spectrum) :
 
     public double Scale(double norm) => GradientScale() + RoundingShare * spectrum.Size * norm;
 
-    /// <summary>The best multiplier for x, and how far, relatively, x is from stationary and A + νI from positive semidefinite.</summary>
+    /// <summary>
+    /// The best multiplier for x, and how far, relatively, x is from stationary and A + νI from positive semidefinite.
+    /// </summary>
     public (double Multiplier, double Residual, double Indefiniteness) Examine(ReadOnlySpan<double> x)
     {
         Gradient(x, scratch);
@@ -52,6 +55,7 @@ internal sealed class BallProblem(SymmetricOperator matrix, Spectrum spectrum) :
         double multiplier = norm >= Radius * (1 - 1e-12) ? Math.Max(0, -Vectors.Dot(x, scratch) / norm / norm) : 0;
         Vectors.AddScaled(multiplier, x, scratch);
         double size = Vectors.Norm(scratch), shortfall = -spectrum.LowerBound - multiplier;
-        return (multiplier, size == 0 ? 0 : size / Scale(norm), shortfall > 0 ? shortfall / (spectrum.Shift + RoundingShare * spectrum.Size) : 0);
+        double indefiniteness = shortfall > 0 ? shortfall / (spectrum.Shift + RoundingShare * spectrum.Size) : 0;
+        return (multiplier, size == 0 ? 0 : size / Scale(norm), indefiniteness);
     }
 }

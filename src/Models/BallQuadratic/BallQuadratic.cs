@@ -2,7 +2,8 @@ namespace HpcDc.Models;
 
 /// <summary>Minimises ½xᵀAx + bᵀx over ‖x‖ ≤ radius, where A may be indefinite: the trust-region subproblem.</summary>
 /// <remarks>
-/// Preparation finds A's lowest eigenpair, which serves every b and every radius. A prepared model can be solved from several threads at once.
+/// Preparation finds A's lowest eigenpair, which serves every b and every radius. A prepared model can be solved from several
+/// threads at once.
 /// </remarks>
 public sealed class BallQuadratic : IDisposable
 {
@@ -48,11 +49,14 @@ public sealed class BallQuadratic : IDisposable
     /// <summary>Solves for one linear term and radius, and allocates nothing.</summary>
     /// <param name="linear">b.</param>
     /// <param name="radius">More than zero.</param>
-    /// <param name="x">The start on entry and the answer on return. Auto keeps a start that is the answer, and otherwise needs none.</param>
+    /// <param name="x">
+    /// The start on entry and the answer on return. Auto keeps a start that is the answer, and otherwise needs none.
+    /// </param>
     /// <param name="options">The limits. The tolerance is 1e-9 by default. For Auto, converged means globally minimal.</param>
     /// <param name="cancellationToken">Stops the solve within an iteration.</param>
     public SolveResult Solve(
-        ReadOnlySpan<double> linear, double radius, Span<double> x, SolveOptions options = default, CancellationToken cancellationToken = default)
+        ReadOnlySpan<double> linear, double radius, Span<double> x,
+        SolveOptions options = default, CancellationToken cancellationToken = default)
     {
         using WorkspacePool<Workspace>.Lease lease = workspaces.Rent();
         lease.Workspace.Problem.Set(linear, radius);
@@ -73,7 +77,9 @@ public sealed class BallQuadratic : IDisposable
         return new(isGlobal, multiplier, problem.Spectrum.LowerBound, residual);
     }
 
-    /// <summary>Makes and exercises the workspaces of that many concurrent solves, so that the first real one is as quick as the rest.</summary>
+    /// <summary>
+    /// Makes and exercises the workspaces of that many concurrent solves, so that the first real one is as quick as the rest.
+    /// </summary>
     public void WarmUp(int concurrency = 1) => workspaces.WarmUp(concurrency, workspace =>
     {
         workspace.Problem.Set(LanczosBasis.Probe(Dimension), 1);

@@ -6,7 +6,9 @@ public enum BallSolver
     /// <summary>The global minimum, by the Lanczos method with the lowest eigenvector set apart.</summary>
     Auto,
 
-    /// <summary>TiBASAP's Algorithm 2, with adaptive inertia. Like those below, it finds a critical point that may not be global.</summary>
+    /// <summary>
+    /// TiBASAP's Algorithm 2, with adaptive inertia. Like those below, it finds a critical point that may not be global.
+    /// </summary>
     Tibasap,
 
     /// <summary>TiBASAP's Algorithm 1, with α = 0.3 and β = 0.2.</summary>
@@ -29,7 +31,8 @@ public sealed record BallQuadraticOptions : ModelOptions
     public BallSolver Solver { get; init; }
 
     /// <summary>
-    /// μ, which ties the two copies of x in TiBASAP and its relatives. It must exceed minus A's lowest eigenvalue, and is 16‖A‖ by default.
+    /// μ, which ties the two copies of x in TiBASAP and its relatives. It must exceed minus A's lowest eigenvalue, and is 16‖A‖
+    /// by default.
     /// </summary>
     public double? Tie { get; init => field = value is double given ? Check.Positive(given, "The tie") : null; }
 }

@@ -4,8 +4,8 @@ namespace HpcDc.Models;
 /// <remarks>
 /// <para>
 /// The subspace is the lowest eigenvector u, if its eigenvalue λ is negative, and the Krylov space of the rest of b. With x = a·u + Qh
-/// the conditions are (λ + ν)a = −uᵀb and (T + νI)h = −Qᵀb, and ν is the root of 1/‖x‖ = 1/radius. In the hard case b has no part along u
-/// and there is no root above −λ; then ν = −λ, and a is whatever reaches the sphere.
+/// the conditions are (λ + ν)a = −uᵀb and (T + νI)h = −Qᵀb, and ν is the root of 1/‖x‖ = 1/radius. In the hard case b has no part
+/// along u and there is no root above −λ; then ν = −λ, and a is whatever reaches the sphere.
 /// </para>
 /// <para>The solve stops when x is stationary and A + νI is positive semidefinite, which together make x a global minimum.</para>
 /// <para>It follows Gould, Lucidi, Roma and Toint, "Solving the trust-region subproblem using the Lanczos method".</para>

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>The symmetric part of a square matrix. Of a dense one that is symmetric already, a product reads only one triangle.</summary>
+/// <summary>
+/// The symmetric part of a square matrix. Of a dense one that is symmetric already, a product reads only one triangle.
+/// </summary>
 /// <param name="matrix">The matrix.</param>
 /// <param name="averages">Whether it is sparse and not symmetric, so that a product is the mean of Ax and Aᵀx.</param>
 /// <param name="team">The threads to use.</param>

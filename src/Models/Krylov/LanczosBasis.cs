@@ -20,7 +20,8 @@ internal sealed class LanczosBasis
         (this.length, Capacity) = (length, Math.Min(length, capacity));
         vectors = AlignedBuffer.Uninitialized((Capacity + 2L) * AlignedBuffer.RoundUp(length));
         image = AlignedBuffer.Uninitialized(length);
-        (diagonal, beside, pivots, overlaps) = (new double[Capacity], new double[Capacity], new double[Capacity], new double[Capacity + 1]);
+        (diagonal, beside, pivots, overlaps) =
+            (new double[Capacity], new double[Capacity], new double[Capacity], new double[Capacity + 1]);
     }
 
     public int Capacity { get; }
@@ -55,7 +56,9 @@ internal sealed class LanczosBasis
         return probe;
     }
 
-    /// <summary>Begins a space orthogonal to <paramref name="eigenvector"/>, if there is one, and returns the norm of the start in it.</summary>
+    /// <summary>
+    /// Begins a space orthogonal to <paramref name="eigenvector"/>, if there is one, and returns the norm of the start in it.
+    /// </summary>
     public double Restart(ReadOnlySpan<double> start, ReadOnlySpan<double> eigenvector = default)
     {
         (locked, Count, Size) = (eigenvector.IsEmpty ? 0 : 1, 0, 0);
@@ -104,7 +107,9 @@ internal sealed class LanczosBasis
             h[i] = (h[i] - (i == Count - 1 ? 0 : beside[i] * h[i + 1])) / pivots[i];
     }
 
-    /// <summary>Writes T's lowest unit eigenvector h, and returns its eigenvalue and the residual of Qh as an eigenvector of A.</summary>
+    /// <summary>
+    /// Writes T's lowest unit eigenvector h, and returns its eigenvalue and the residual of Qh as an eigenvector of A.
+    /// </summary>
     public (double Value, double Residual) LowestRitzPair(Span<double> h)
     {
         h = h[..Count];

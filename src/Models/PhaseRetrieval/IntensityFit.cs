@@ -80,7 +80,8 @@ internal sealed class IntensityFit : BregmanProblem, IRowFunction
         int count = predictions.Length;
         var rows = new Rows(
             predictions, accepted.Image.Slice(firstRow, count), accepted.Ahead.Slice(firstRow, count), b.Slice(firstRow, count),
-            new(1, balance.IsEmpty ? [] : balance.Span.Slice(firstRow, count)), inertia, splits, trial.Ahead.Slice(firstRow, count), slopes[..count]);
+            new(1, balance.IsEmpty ? [] : balance.Span.Slice(firstRow, count)), inertia, splits,
+            trial.Ahead.Slice(firstRow, count), slopes[..count]);
         return Simd.Sweep(rows, count).A;
     }
 

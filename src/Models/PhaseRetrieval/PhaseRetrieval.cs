@@ -58,7 +58,8 @@ public sealed class PhaseRetrieval : IDisposable
     {
         CheckArguments(intensities, x);
         using WorkspacePool<PhaseWorkspace>.Lease lease = workspaces.Rent();
-        return lease.Workspace.Solve(intensities, x, options with { Tolerance = options.Tolerance ?? DefaultTolerance }, cancellationToken);
+        options = options with { Tolerance = options.Tolerance ?? DefaultTolerance };
+        return lease.Workspace.Solve(intensities, x, options, cancellationToken);
     }
 
     /// <summary>‖(Ax)² − b‖ / ‖b‖: about the relative noise if x is the signal. Compare it with <see cref="PoorMisfit"/>.</summary>
@@ -70,11 +71,14 @@ public sealed class PhaseRetrieval : IDisposable
         return lease.Workspace.Misfit(intensities, x);
     }
 
-    /// <summary>Makes and exercises the workspaces of that many concurrent solves, so that the first real one is as quick as the rest.</summary>
+    /// <summary>
+    /// Makes and exercises the workspaces of that many concurrent solves, so that the first real one is as quick as the rest.
+    /// </summary>
     public void WarmUp(int concurrency = 1)
     {
         double[] intensities = [.. LanczosBasis.Probe(Rows).Select(value => value * value)];
-        workspaces.WarmUp(concurrency, workspace => workspace.Solve(intensities, new double[Columns], new() { MaxIterations = 5 }, default));
+        workspaces.WarmUp(concurrency, workspace =>
+            workspace.Solve(intensities, new double[Columns], new() { MaxIterations = 5 }, default));
     }
 
     /// <summary>Ends the model's threads.</summary>

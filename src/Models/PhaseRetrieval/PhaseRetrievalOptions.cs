@@ -18,11 +18,15 @@ public enum PhaseSolver
     /// <summary>BPG with the extrapolation of Algorithm 2.</summary>
     Bpge,
 
-    /// <summary>Gradient descent on Candès, Li and Soltanolkotabi's schedule. It takes no penalty, and needs entries of unit variance.</summary>
+    /// <summary>
+    /// Gradient descent on Candès, Li and Soltanolkotabi's schedule. It takes no penalty, and needs entries of unit variance.
+    /// </summary>
     WirtingerFlow,
 }
 
-/// <summary>The constants L that fix the step 1/L of the papers' solvers. The numbers are those of the BPDCA paper's equations.</summary>
+/// <summary>
+/// The constants L that fix the step 1/L of the papers' solvers. The numbers are those of the BPDCA paper's equations.
+/// </summary>
 public enum PhaseBound
 {
     /// <summary>(45), Σ 3‖a‖⁴ + ‖a‖²|b|: valid for any matrix, very cautious, and the only one that holds for BPG and BPGe.</summary>
@@ -31,7 +35,9 @@ public enum PhaseBound
     /// <summary>(47), 3‖Σ ‖a‖²aaᵀ‖: valid for any matrix.</summary>
     Spectral,
 
-    /// <summary>(49), 9‖AᵀA‖: an estimate for standard Gaussian entries and many more rows than columns. Elsewhere it can diverge.</summary>
+    /// <summary>
+    /// (49), 9‖AᵀA‖: an estimate for standard Gaussian entries and many more rows than columns. Elsewhere it can diverge.
+    /// </summary>
     Gaussian,
 }
 
@@ -47,6 +53,8 @@ public sealed record PhaseRetrievalOptions : ModelOptions
     /// <summary>The constant of a solver with a fixed step. By default it is the smallest that is valid for any matrix.</summary>
     public PhaseBound? Bound { get; init; }
 
-    /// <summary>The restart of a solver that extrapolates. By default it is the gradient rule for Auto, and otherwise the paper's.</summary>
+    /// <summary>
+    /// The restart of a solver that extrapolates. By default it is the gradient rule for Auto, and otherwise the paper's.
+    /// </summary>
     public BregmanRestart? Restart { get; init; }
 }

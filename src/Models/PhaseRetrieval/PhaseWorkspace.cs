@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace HpcDc.Models;
 
-/// <summary>The stages of one phase retrieval: the spectral start, a solve with evened rows if they need it, and the solve itself.</summary>
+/// <summary>
+/// The stages of one phase retrieval: the spectral start, a solve with evened rows if they need it, and the solve itself.
+/// </summary>
 internal sealed class PhaseWorkspace
 {
     private const int MaxBalancedSteps = 2000;

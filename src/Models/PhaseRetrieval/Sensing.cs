@@ -1,6 +1,8 @@
 namespace HpcDc.Models;
 
-/// <summary>What phase retrieval learns about A alone: the lengths of its rows, and the bound that fixes a step. It is immutable.</summary>
+/// <summary>
+/// What phase retrieval learns about A alone: the lengths of its rows, and the bound that fixes a step. It is immutable.
+/// </summary>
 internal sealed class Sensing
 {
     // Up to this many columns, forming AᵀWA is quicker than the hundred or so passes that the Lanczos method would make over A.
@@ -28,7 +30,8 @@ internal sealed class Sensing
             Check.Finite(suspect.Matrix, nameof(matrix));
         double variance = SquaredFrobeniusNorm / matrix.Rows / matrix.Columns;
         if (!(variance is > 1e-100 and < 1e100))
-            Check.Fail(nameof(matrix), $"The matrix's typical entry is {Math.Sqrt(variance)}, but must be between 1e-50 and 1e50 in size.");
+            Check.Fail(nameof(matrix),
+                $"The matrix's typical entry is {Math.Sqrt(variance)}, but must be between 1e-50 and 1e50 in size.");
 
         Balance = FindBalance();
         PhaseBound? bound = options.Bound ?? options.Solver switch
@@ -51,7 +54,9 @@ internal sealed class Sensing
 
     public double SquaredFrobeniusNorm { get; }
 
-    /// <summary>If a few long rows dominate the objective, factors on the squared rows that even them out. Otherwise it is empty.</summary>
+    /// <summary>
+    /// If a few long rows dominate the objective, factors on the squared rows that even them out. Otherwise it is empty.
+    /// </summary>
     public ReadOnlyMemory<double> Balance { get; }
 
     /// <summary>The bound on L that was asked for, if any.</summary>

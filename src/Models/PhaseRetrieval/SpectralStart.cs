@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>The top eigenvector of Σ w·aaᵀ by the Lanczos method, a pass over A for each step, scaled to the energy of the data.</summary>
+/// <summary>
+/// The top eigenvector of Σ w·aaᵀ by the Lanczos method, a pass over A for each step, scaled to the energy of the data.
+/// </summary>
 /// <remarks>
 /// Wirtinger flow has w = b, which a few large intensities can dominate. The trimmed weights are (y − 1)/(y + c)/‖a‖², where y is
 /// b/‖a‖² relative to its mean: they are bounded, and count a small intensity as evidence too. They follow Mondelli and Montanari,

@@ -1,6 +1,8 @@
 namespace HpcDc.Solvers;
 
-/// <summary>The terms smooth(x) + proximable(x) + ridge·‖x‖²/2 − subtracted(x) of one block of a composed problem. Any may be absent.</summary>
+/// <summary>
+/// The terms smooth(x) + proximable(x) + ridge·‖x‖²/2 − subtracted(x) of one block of a composed problem. Any may be absent.
+/// </summary>
 /// <param name="Length">The number of variables.</param>
 public sealed record Block(int Length)
 {
@@ -37,7 +39,8 @@ public enum ModulusSearch
 public sealed record StepRule
 {
     /// <summary>The kernel of the distance D.</summary>
-    public BregmanKernel Kernel { get; init => field = value ?? throw new ArgumentNullException(nameof(Kernel)); } = BregmanKernel.Euclidean;
+    public BregmanKernel Kernel { get; init => field = value ?? throw new ArgumentNullException(nameof(Kernel)); } =
+        BregmanKernel.Euclidean;
 
     /// <summary>The weight of the distance. Zero, which gives the classical DCA, needs a fixed step and a ridge or a tie.</summary>
     public double Modulus { get; init => field = Check.Nonnegative(value, "The modulus"); } = 1;

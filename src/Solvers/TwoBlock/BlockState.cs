@@ -1,7 +1,9 @@
 namespace HpcDc.Solvers;
 
 /// <summary>One iterate of a <see cref="TwoBlockProblem"/>: x, y and the cache, one after another in the solver's memory.</summary>
-/// <remarks>It is a view that a field can hold, so a step can hand it to a worker team. The solver reuses the memory afterwards.</remarks>
+/// <remarks>
+/// It is a view that a field can hold, so a step can hand it to a worker team. The solver reuses the memory afterwards.
+/// </remarks>
 public readonly struct BlockState
 {
     private readonly int firstLength, secondLength;

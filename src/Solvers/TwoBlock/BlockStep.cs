@@ -21,7 +21,9 @@ public readonly struct BlockStep
     /// <summary>The weight of extrapolation, from 0 to below 1.</summary>
     public double Inertia { get; }
 
-    /// <summary>Writes the anchor, cache and all, to <see cref="Next"/>, for steps that then work in place. Call it at most once.</summary>
+    /// <summary>
+    /// Writes the anchor, cache and all, to <see cref="Next"/>, for steps that then work in place. Call it at most once.
+    /// </summary>
     public void Extrapolate()
     {
         if (Inertia == 0)

@@ -130,7 +130,8 @@ internal sealed partial class ComposedProblem
 
         private bool FallsEnough(BlockState state, double before)
         {
-            double fall = before - OwnValue(state) - problem.SharedValue(state), halfSquare = BregmanKernel.Euclidean.Distance(Own(state), anchor);
+            double fall = before - OwnValue(state) - problem.SharedValue(state);
+            double halfSquare = BregmanKernel.Euclidean.Distance(Own(state), anchor);
             if (!(Math.Abs(fall) < Rounding * Math.Abs(before)))
                 return fall >= SufficientFall * problem.Unit * rule.Modulus * halfSquare;
 

@@ -1,10 +1,12 @@
 namespace HpcDc.Solvers;
 
-/// <summary>first(x) + second(y) + coupling(x, y) + tie·‖x − y‖²/2, stepped through the terms' own gradients and proximal maps.</summary>
+/// <summary>
+/// first(x) + second(y) + coupling(x, y) + tie·‖x − y‖²/2, stepped through the terms' own gradients and proximal maps.
+/// </summary>
 /// <remarks>
-/// The cache holds the gradient and value of the coupling, and then those of each block's smooth term, so each is computed once at a point.
-/// The residual is the length of a subgradient of the whole objective. It is relative to the smooth terms' own gradient scales or,
-/// if they have none, to the largest gradient of any term so far.
+/// The cache holds the gradient and value of the coupling, and then those of each block's smooth term, so each is computed once
+/// at a point. The residual is the length of a subgradient of the whole objective. It is relative to the smooth terms' own
+/// gradient scales or, if they have none, to the largest gradient of any term so far.
 /// </remarks>
 internal sealed partial class ComposedProblem : TwoBlockProblem
 {
@@ -26,7 +28,9 @@ internal sealed partial class ComposedProblem : TwoBlockProblem
         sides = second is null ? [x] : [x, new(this, second, FirstLength, cacheAt + Cached.Size(first.Smooth))];
     }
 
-    /// <summary>A factor on the tie and on both moduli, for a caller that learns the problem's curvature only when a solve starts.</summary>
+    /// <summary>
+    /// A factor on the tie and on both moduli, for a caller that learns the problem's curvature only when a solve starts.
+    /// </summary>
     public double Unit { get; set; } = 1;
 
     /// <summary>What residuals are relative to, for a caller that knows better than the terms.</summary>

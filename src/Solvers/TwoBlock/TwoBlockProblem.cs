@@ -77,7 +77,9 @@ public abstract class TwoBlockProblem
     /// </summary>
     public abstract double Residual(BlockStep move);
 
-    /// <summary>Says that the last step is kept. A problem that holds part of an iterate itself, such as its factors, swaps it here.</summary>
+    /// <summary>
+    /// Says that the last step is kept. A problem that holds part of an iterate itself, such as its factors, swaps it here.
+    /// </summary>
     public virtual void Accept()
     {
     }

@@ -59,7 +59,8 @@ public sealed class SplitTibasap : Solver
         (best, gradient, scratch, copies) = (New(1), New(1), New(1), New(2));
         scratch.Span.Fill(-1);
         problem.Proximable.Project(scratch);
-        if ((options.SmoothStep.Kernel is PositiveKernel || options.ProximableStep.Kernel is PositiveKernel) && Vectors.ClipNegatives(scratch))
+        if ((options.SmoothStep.Kernel is PositiveKernel || options.ProximableStep.Kernel is PositiveKernel)
+            && Vectors.ClipNegatives(scratch))
             Check.Fail(nameof(options), $"The entropy and Burg kernels keep x positive, but this problem allows negative values.");
 
         var u = new Block(Dimension) { Smooth = problem.Smooth, Step = options.SmoothStep };
@@ -125,7 +126,8 @@ public sealed class SplitTibasap : Solver
             Vectors.AddScaled(-1, scratch, gradient);
         }
         BregmanKernel.Euclidean.Step(best, gradient, modulus, problem.Proximable, scratch);
-        (bestObjective, bestResidual) = (objective, Relative(modulus * (Vectors.Distance(best, scratch) + 1e-16 * Vectors.Norm(best)), scale));
+        (bestObjective, bestResidual) =
+            (objective, Relative(modulus * (Vectors.Distance(best, scratch) + 1e-16 * Vectors.Norm(best)), scale));
         return bestResidual;
     }
 

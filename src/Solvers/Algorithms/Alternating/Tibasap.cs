@@ -9,7 +9,9 @@ namespace HpcDc.Solvers;
 /// otherwise z⁺ is. The objective therefore never rises. The paper would reject a w outside a constraint, which on a sphere is every
 /// w; here <see cref="TwoBlockProblem.Repair"/> may first move it back.
 /// </para>
-/// <para>Parameters: see <see cref="TibasapOptions"/>. Kernels and backtracking belong to the problem; see <see cref="StepRule"/>.</para>
+/// <para>
+/// Parameters: see <see cref="TibasapOptions"/>. Kernels and backtracking belong to the problem; see <see cref="StepRule"/>.
+/// </para>
 /// <para>Stopping rule: the problem's own <see cref="TwoBlockProblem.Residual"/>.</para>
 /// <para>
 /// Reference: Guo and Zhao, "Two-step inertial Bregman alternating structure-adapted proximal gradient descent algorithm for nonconvex

@@ -13,7 +13,10 @@ public sealed record UbamaOptions
 /// <summary>The unified Bregman alternating minimisation algorithm.</summary>
 /// <remarks>
 /// <para>Problem: a <see cref="TwoBlockProblem"/>, f₁(x) − g₁(x) + f₂(y) − g₂(y) + h⁺(x, y) − h⁻(x, y).</para>
-/// <para>Assumptions: g₁ and g₂ are convex, h⁺ and h⁻ are smooth, and each Bregman distance outweighs the curvature that its step drops.</para>
+/// <para>
+/// Assumptions: g₁ and g₂ are convex, h⁺ and h⁻ are smooth, and each Bregman distance outweighs the curvature that its step
+/// drops.
+/// </para>
 /// <para>
 /// Update: x⁺ minimises f₁ + h⁺(·, y) − ⟨·, ξ + ∇ₓh⁻(x, y)⟩ + D(·, x) with ξ ∈ ∂g₁(x), and y⁺ does likewise at x⁺.
 /// DCA, PALM and ASAP are choices of the split and of the distances.
@@ -23,7 +26,9 @@ public sealed record UbamaOptions
 /// and resets the momentum. The objective therefore never rises. Either way the solver holds two iterates.
 /// </para>
 /// <para>Stopping rule: the problem's own <see cref="TwoBlockProblem.Residual"/>.</para>
-/// <para>Reference: He and Zhang, "A unified Bregman alternating minimization algorithm for generalized DC programming", Algorithm 3.1.</para>
+/// <para>
+/// Reference: He and Zhang, "A unified Bregman alternating minimization algorithm for generalized DC programming", Algorithm 3.1.
+/// </para>
 /// </remarks>
 public sealed class Ubama : Solver
 {
@@ -41,7 +46,9 @@ public sealed class Ubama : Solver
         (current, other) = (problem.View(problem.NewIterate()), problem.View(problem.NewIterate()));
     }
 
-    /// <summary>The whole of the latest iterate, for reading a block or a cache that the answer leaves out. The next solve overwrites it.</summary>
+    /// <summary>
+    /// The whole of the latest iterate, for reading a block or a cache that the answer leaves out. The next solve overwrites it.
+    /// </summary>
     public BlockState State => current;
 
     /// <inheritdoc/>

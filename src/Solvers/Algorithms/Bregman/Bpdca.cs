@@ -6,7 +6,8 @@ namespace HpcDc.Solvers;
 /// <para>Assumptions: L·h − f₁ and f₂ are convex, and with extrapolation so are f₁ and g.</para>
 /// <para>
 /// Update: y = x + β(x − x⁻), and x⁺ minimises g + ⟨∇f₁(y) − ξ, ·⟩ + L·D(·, y) with ξ ∈ ∂f₂(x). The next β depends on the points
-/// alone, so it is chosen before x⁺ is evaluated, and one <see cref="BregmanProblem.Linearize"/> both tests this step and prepares the next.
+/// alone, so it is chosen before x⁺ is evaluated, and one <see cref="BregmanProblem.Linearize"/> both tests this step and
+/// prepares the next.
 /// </para>
 /// <para>Parameters: see <see cref="BpdcaOptions"/>.</para>
 /// <para>
@@ -14,7 +15,8 @@ namespace HpcDc.Solvers;
 /// estimated from the slope at the next y, and it is measured exactly before it can end the solve.
 /// </para>
 /// <para>
-/// Reference: Takahashi, Fukuda and Tanaka, "New Bregman proximal type algorithms for solving DC optimization problems", Algorithms 1 and 2.
+/// Reference: Takahashi, Fukuda and Tanaka, "New Bregman proximal type algorithms for solving DC optimization problems",
+/// Algorithms 1 and 2.
 /// </para>
 /// </remarks>
 public sealed class Bpdca : Solver

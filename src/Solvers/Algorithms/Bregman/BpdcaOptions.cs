@@ -3,7 +3,9 @@ namespace HpcDc.Solvers;
 /// <summary>When <see cref="Bpdca"/> drops its momentum, besides at fixed intervals.</summary>
 public enum BregmanRestart
 {
-    /// <summary>When the extrapolation would be nearly as long as the last move: D(x, y) &gt; 0.99·D(x⁻, x), the paper's rule (8).</summary>
+    /// <summary>
+    /// When the extrapolation would be nearly as long as the last move: D(x, y) &gt; 0.99·D(x⁻, x), the paper's rule (8).
+    /// </summary>
     Distance,
 
     /// <summary>When the last step went against the momentum. The paper's proofs do not cover it, but its Table 2 matches it.</summary>
@@ -13,7 +15,9 @@ public enum BregmanRestart
     Periodic,
 }
 
-/// <summary>The settings of <see cref="Bpdca"/>. The defaults need no constant: extrapolation, the gradient restart and backtracking.</summary>
+/// <summary>
+/// The settings of <see cref="Bpdca"/>. The defaults need no constant: extrapolation, the gradient restart and backtracking.
+/// </summary>
 public sealed record BpdcaOptions
 {
     /// <summary>The paper's Algorithm 1, with a fixed step.</summary>

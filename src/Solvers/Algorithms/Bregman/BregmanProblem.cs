@@ -37,7 +37,9 @@ public abstract class BregmanProblem
     /// <remarks>The first call of a solve has no inertia. A later one may follow another at the same x.</remarks>
     public abstract void Linearize(ReadOnlySpan<double> x, ReadOnlySpan<double> ahead, double inertia, Span<double> slope);
 
-    /// <summary>f₁(x) − f₁(anchor) − ⟨∇f₁(anchor), x − anchor⟩, for the x just linearised and the ahead of the accepted point.</summary>
+    /// <summary>
+    /// f₁(x) − f₁(anchor) − ⟨∇f₁(anchor), x − anchor⟩, for the x just linearised and the ahead of the accepted point.
+    /// </summary>
     public abstract double Gap(ReadOnlySpan<double> x, ReadOnlySpan<double> anchor);
 
     /// <summary>Makes the x just linearised the accepted point.</summary>
@@ -46,7 +48,9 @@ public abstract class BregmanProblem
     /// <summary>f₁(x) − f₂(x), for the accepted point. It must not change the course of a solve.</summary>
     public abstract double Value(ReadOnlySpan<double> x);
 
-    /// <summary>The size of a typical gradient far from the answer, to which residuals are relative. Zero stands for that of the start.</summary>
+    /// <summary>
+    /// The size of a typical gradient far from the answer, to which residuals are relative. Zero stands for that of the start.
+    /// </summary>
     public virtual double GradientScale() => 0;
 
     /// <summary>L, or a first guess at it, or infinity if nothing is known. A solver that was given none asks in each solve.</summary>
@@ -56,7 +60,8 @@ public abstract class BregmanProblem
         : BregmanProblem(smooth.Dimension, kernel, proximable)
     {
         private readonly double[] move = new double[smooth.Dimension], scratch = new double[smooth.Dimension];
-        private (double Value, double[] Gradient) atAhead = (0, new double[smooth.Dimension]), atAnchor = (0, new double[smooth.Dimension]);
+        private (double Value, double[] Gradient) atAhead = (0, new double[smooth.Dimension]);
+        private (double Value, double[] Gradient) atAnchor = (0, new double[smooth.Dimension]);
         private bool aheadIsTrial;
 
         public override void Linearize(ReadOnlySpan<double> x, ReadOnlySpan<double> ahead, double inertia, Span<double> slope)

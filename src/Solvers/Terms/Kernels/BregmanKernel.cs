@@ -19,7 +19,9 @@ public abstract class BregmanKernel : ITerm
     /// </summary>
     public static BregmanKernel Entropy { get; } = new EntropyKernel();
 
-    /// <summary>−Σ log xᵢ on x &gt; 0, whose distance is Itakura and Saito's. It takes an <see cref="L1Norm"/> or a <see cref="Ball"/>.</summary>
+    /// <summary>
+    /// −Σ log xᵢ on x &gt; 0, whose distance is Itakura and Saito's. It takes an <see cref="L1Norm"/> or a <see cref="Ball"/>.
+    /// </summary>
     public static BregmanKernel Burg { get; } = new BurgKernel();
 
     /// <summary>‖x‖⁴/4 + weight·‖x‖²/2. It takes any convex proximable term.</summary>
@@ -40,7 +42,10 @@ public abstract class BregmanKernel : ITerm
     /// <summary>Whether <see cref="Step"/> can take this term.</summary>
     public virtual bool Supports(IProximableTerm term) => false;
 
-    /// <summary>Writes the minimiser of term(x) + ridge·‖x‖²/2 + ⟨slope, x⟩ + modulus·D(x, anchor). If there is none, the result is not finite.</summary>
+    /// <summary>
+    /// Writes the minimiser of term(x) + ridge·‖x‖²/2 + ⟨slope, x⟩ + modulus·D(x, anchor). If there is none, the result is not
+    /// finite.
+    /// </summary>
     /// <param name="anchor">A point of the domain.</param>
     /// <param name="slope">The linear part, usually a gradient.</param>
     /// <param name="modulus">The reciprocal of the step length.</param>
@@ -48,7 +53,8 @@ public abstract class BregmanKernel : ITerm
     /// <param name="result">It may be the anchor itself, but not the slope.</param>
     /// <param name="ridge">Zero or more.</param>
     public void Step(
-        ReadOnlySpan<double> anchor, ReadOnlySpan<double> slope, double modulus, IProximableTerm? term, Span<double> result, double ridge = 0)
+        ReadOnlySpan<double> anchor, ReadOnlySpan<double> slope, double modulus, IProximableTerm? term, Span<double> result,
+        double ridge = 0)
     {
         Check.Destination(result, anchor);
         Check.Apart(result, slope);
