@@ -31,6 +31,8 @@ internal sealed partial class ComposedProblem
 
         public Cached Smooth { get; }
 
+        private double Ridge => block.Ridge + problem.Tie;
+
         public void Start(BlockState state)
         {
             Project(state);
@@ -118,25 +120,24 @@ internal sealed partial class ComposedProblem
 
         private void Minimize(Span<double> x)
         {
-            double ridge = block.Ridge + problem.Tie;
             if (modulus > 0)
             {
-                rule.Kernel.Step(anchor, slope, modulus, block.Proximable, x, ridge);
+                rule.Kernel.Step(anchor, slope, modulus, block.Proximable, x, Ridge);
                 return;
             }
-            Vectors.Scale(-1 / ridge, slope, x);
-            block.Proximable?.Prox(x, 1 / ridge, x);
+            Vectors.Scale(-1 / Ridge, slope, x);
+            block.Proximable?.Prox(x, 1 / Ridge, x);
         }
 
         private bool FallsEnough(BlockState state, double before)
         {
             double fall = before - OwnValue(state) - problem.SharedValue(state);
             double halfSquare = BregmanKernel.Euclidean.Distance(Own(state), anchor);
-            if (!(Math.Abs(fall) < Rounding * Math.Abs(before)))
-                return fall >= SufficientFall * problem.Unit * rule.Modulus * halfSquare;
 
-            // Near the answer the values are all rounding. That the distance outweighs the curvature met is then the better test.
-            return modulus * rule.Kernel.Distance(Own(state), anchor) >= Curvature(state) * halfSquare;
+            // Near the answer the values are all rounding. The curvature that the step met then tells the fall more accurately.
+            if (Math.Abs(fall) < Rounding * Math.Abs(before))
+                fall = 2 * modulus * rule.Kernel.Distance(Own(state), anchor) + (Ridge - Curvature(state)) * halfSquare;
+            return fall >= SufficientFall * problem.Unit * rule.Modulus * halfSquare;
         }
 
         // As in the paper, the estimate is Euclidean whatever the kernel.
