@@ -13,7 +13,9 @@ internal sealed record Host(TextWriter Out, TextWriter Error)
     /// <summary>What relative output paths start from; null for the working folder.</summary>
     public string? OutputFolder { get; init; }
 
-    /// <summary>Whether the output folder is new and nobody else's, as in a batch, so that files need no staging of their own.</summary>
+    /// <summary>
+    /// Whether the output folder is new and nobody else's, as in a batch, so that files need no staging of their own.
+    /// </summary>
     public bool OutputFolderIsPrivate { get; init; }
 
     /// <summary>The threads of a command that does not say --threads.</summary>

@@ -3,7 +3,9 @@ using System.Text;
 
 namespace HpcDc.Cli;
 
-/// <summary>The output folder of a batch: a folder for each job, the summary, and one hidden folder for all that is not a result.</summary>
+/// <summary>
+/// The output folder of a batch: a folder for each job, the summary, and one hidden folder for all that is not a result.
+/// </summary>
 internal sealed class BatchFolder(string path)
 {
     public const string StateName = ".hpcdc";

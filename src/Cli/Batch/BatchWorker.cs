@@ -13,7 +13,9 @@ internal sealed class BatchWorker(BatchFolder batch, Host surroundings, Fingerpr
     private readonly Tool tool = new();
     private readonly string staged = surroundings.OutputFolder!;
 
-    /// <summary>A job that fails has a result like any other. This throws only if it is interrupted or cannot store a result.</summary>
+    /// <summary>
+    /// A job that fails has a result like any other. This throws only if it is interrupted or cannot store a result.
+    /// </summary>
     public (JobResult Result, bool Skipped) Run(ManifestEntry entry)
     {
         JobFolder folder = batch.Of(entry.Id);
@@ -46,8 +48,7 @@ internal sealed class BatchWorker(BatchFolder batch, Host surroundings, Fingerpr
         if (exitCode is not (ExitCode.Converged or ExitCode.Limit))
             StagingArea.Delete(staged);
         Directory.CreateDirectory(staged);
-        string[] notes = [.. error.ToString().Split(error.NewLine, StringSplitOptions.RemoveEmptyEntries)
-            .Select(note => AsWritten(note.StartsWith(Host.NotePrefix, StringComparison.Ordinal) ? note[Host.NotePrefix.Length..] : note))];
+        string[] notes = [.. error.ToString().Split(error.NewLine, StringSplitOptions.RemoveEmptyEntries).Select(AsNote)];
         var result = JobResult.Write(staged, entry.Id, fingerprint, new(exitCode, JsonElement.Parse(output.ToString()), notes));
         result = folder.Publish(staged, result, inputs, surroundings.Interruption);
         StagingArea.Delete(staged);
@@ -57,8 +58,8 @@ internal sealed class BatchWorker(BatchFolder batch, Host surroundings, Fingerpr
     private (ToolCommand, ParseResult) Parse(string[] args)
     {
         ParseResult parsed = tool.Parse([args[0], "--json", .. args.Skip(1).Where(argument => argument != "--json")]);
-        if (parsed.CommandResult.Command is not ToolCommand command || command.Name != args[0] || command is BatchCommand or InfoCommand)
-            throw new UsageException($"A job's first argument is a command that solves or predicts, such as recover, and not '{args[0]}'.");
+        if (parsed.CommandResult.Command is not (ToolCommand command and not (BatchCommand or InfoCommand)) || command.Name != args[0])
+            throw new UsageException($"A job begins with a command that solves or predicts, such as recover, and not '{args[0]}'.");
         if (parsed.Errors.Count > 0)
         {
             string errors = string.Join(' ', parsed.Errors.Select(error => error.Message).Distinct());
@@ -66,6 +67,9 @@ internal sealed class BatchWorker(BatchFolder batch, Host surroundings, Fingerpr
         }
         return parsed.Action is null ? (command, parsed) : throw new UsageException("A job cannot ask for help or the version.");
     }
+
+    private string AsNote(string line) =>
+        AsWritten(line.StartsWith(Host.NotePrefix, StringComparison.Ordinal) ? line[Host.NotePrefix.Length..] : line);
 
     // Files are named as the manifest names them, so that a message does not depend on where or by whom the job was run.
     private string AsWritten(string message)

@@ -1,6 +1,8 @@
 namespace HpcDc.Cli;
 
-/// <summary>The cores of a batch. A job waits until there is one for each of its threads; one that asks for more than all runs alone.</summary>
+/// <summary>
+/// The cores of a batch. A job waits until there is one for each of its threads; one that asks for more than all runs alone.
+/// </summary>
 internal sealed class CoreBudget(int cores) : IDisposable
 {
     private readonly SemaphoreSlim free = new(cores);

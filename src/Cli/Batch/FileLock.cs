@@ -8,7 +8,8 @@ internal static class FileLock
     public const string Extension = ".lock";
 
     // EWOULDBLOCK on Linux and on macOS, and Windows' sharing violation.
-    private static readonly int Busy = OperatingSystem.IsWindows() ? unchecked((int)0x80070020) : OperatingSystem.IsLinux() ? 11 : 35;
+    private static readonly int Busy =
+        OperatingSystem.IsWindows() ? unchecked((int)0x80070020) : OperatingSystem.IsLinux() ? 11 : 35;
     private static readonly TimeSpan Patience = TimeSpan.FromHours(1), Pause = TimeSpan.FromMilliseconds(5);
 
     /// <summary>The lock, or null if another holds it.</summary>

@@ -67,7 +67,8 @@ internal sealed class Fingerprints(CancellationToken interruption) : IDisposable
 
     private byte[] Read(string path)
     {
-        using var stream = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
+        using var stream =
+            new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         var hash = new XxHash128();
         byte[] block = ArrayPool<byte>.Shared.Rent(BlockBytes);
         while (stream.Read(block) is > 0 and int read)
@@ -85,7 +86,8 @@ internal readonly record struct FileStamp(string Path, long Length, DateTime Wri
 {
     public static FileStamp Of(FileInfo file)
     {
-        FileInfo content = file.Exists && file.Attributes.HasFlag(FileAttributes.ReparsePoint) ? new(StagedFiles.RealPath(file.FullName)) : file;
+        FileInfo content =
+            file.Exists && file.Attributes.HasFlag(FileAttributes.ReparsePoint) ? new(StagedFiles.RealPath(file.FullName)) : file;
         return content.Exists ? new(file.FullName, content.Length, content.LastWriteTimeUtc) : new(file.FullName, 0, default);
     }
 }

@@ -109,9 +109,9 @@ internal sealed class JobFolder(BatchFolder batch, string id)
             foreach ((string name, _) in earlier.Outputs)
             {
                 string file = Path.GetFullPath(name, root);
-                if (!File.Exists(file) || !ReallyInside(name) || needed.Contains(file) || needed.Contains(Path.GetDirectoryName(file)!))
-                    continue;
-                Remove(file, keep ? Path.Combine(SetAside, name) : null);
+                bool isInput = needed.Contains(file) || needed.Contains(Path.GetDirectoryName(file)!);
+                if (File.Exists(file) && ReallyInside(name) && !isInput)
+                    Remove(file, keep ? Path.Combine(SetAside, name) : null);
             }
             Remove(outgoing, keep ? Path.Combine(SetAside, JobResult.FileName) : null);
         }

@@ -18,7 +18,8 @@ internal sealed class JobResult
     public bool HasAnswer => ExitCode is ExitCode.Converged or ExitCode.Limit;
 
     /// <summary>Why there is no answer; empty if there is one.</summary>
-    public string Error => HasAnswer ? "" : this["error"] is { Length: > 0 } error ? error : $"The solve ended as {this["status"]}.";
+    public string Error =>
+        HasAnswer ? "" : this["error"] is { Length: > 0 } error ? error : $"The solve ended as {this["status"]}.";
 
     /// <summary>The files that the job wrote, relative to its folder.</summary>
     public IEnumerable<(string Name, long Bytes)> Outputs =>

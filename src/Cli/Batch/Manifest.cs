@@ -17,7 +17,8 @@ internal sealed class Manifest : IDisposable
     private Manifest(string path, CancellationToken interruption)
     {
         if (!File.Exists(path))
-            throw new UsageException($"{path}: {(Directory.Exists(path) ? "this is a folder, not a manifest" : "there is no such file")}.");
+            throw new UsageException(
+                $"{path}: {(Directory.Exists(path) ? "this is a folder, not a manifest" : "there is no such file")}.");
         (name, FullPath, this.interruption) = (path, Path.GetFullPath(path), interruption);
         file = new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, bufferSize: 0);
         stamp = file.CanSeek ? Stamp() : default;

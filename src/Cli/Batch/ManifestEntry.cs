@@ -27,6 +27,8 @@ internal sealed record ManifestEntry(long Line, string Id, string[] Args)
     {
         if (text.AsSpan().ContainsAny('\uFFFD', '\0'))
             throw new FormatException("this is not UTF-8 text. Save the manifest as UTF-8.");
+        if (text.StartsWith('['))
+            throw new FormatException($"a manifest is not a JSON list: each line holds one job, such as {Example}.");
         try
         {
             using var document = JsonDocument.Parse(text, Syntax);

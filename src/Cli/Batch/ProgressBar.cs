@@ -11,7 +11,8 @@ internal static class ProgressBar
     [MethodImpl(MethodImplOptions.NoInlining)]
     public static void Show(TextWriter terminal, Tally tally, long total, Task work)
     {
-        IAnsiConsole console = AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(terminal), Interactive = InteractionSupport.Yes });
+        IAnsiConsole console =
+            AnsiConsole.Create(new() { Out = new AnsiConsoleOutput(terminal), Interactive = InteractionSupport.Yes });
         console.Progress()
             .AutoRefresh(false)
             .AutoClear(true)

@@ -2,7 +2,9 @@ using System.Globalization;
 
 namespace HpcDc.Cli;
 
-/// <summary>Every <paramref name="Count"/>th job of a manifest, beginning with job <paramref name="Index"/>, counted from 0.</summary>
+/// <summary>
+/// Every <paramref name="Count"/>th job of a manifest, beginning with job <paramref name="Index"/>, counted from 0.
+/// </summary>
 internal readonly record struct Shard(int Index, int Count)
 {
     public static Shard Whole => new(0, 1) { IsPart = false };
@@ -12,7 +14,8 @@ internal readonly record struct Shard(int Index, int Count)
 
     /// <summary>Reads I/N; null if the text is anything else.</summary>
     public static Shard? Parse(string text) =>
-        text.Split('/') is [string first, string second] && Natural(first) is int index && Natural(second) is int count && index < count
+        text.Split('/') is [string first, string second]
+        && Natural(first) is int index && Natural(second) is int count && index < count
             ? new(index, count)
             : null;
 

@@ -3,7 +3,9 @@ using System.Diagnostics;
 
 namespace HpcDc.Cli;
 
-/// <summary>A batch as a Slurm job array, with a task for each shard. A task that starts again skips what it had finished.</summary>
+/// <summary>
+/// A batch as a Slurm job array, with a task for each shard. A task that starts again skips what it had finished.
+/// </summary>
 /// <param name="manifest">The jobs. The nodes must see it, the folder and the tool under the same paths.</param>
 /// <param name="batch">Where results go.</param>
 /// <param name="shards">The number of tasks.</param>
@@ -14,8 +16,8 @@ internal sealed class SlurmArray(Manifest manifest, BatchFolder batch, int shard
 
     public string LogFolder { get; } = Path.Combine(batch.State, "slurm");
 
-    /// <summary>A word that a POSIX shell takes as it is.</summary>
-    public static string Quote(string word) => $"'{word.Replace("'", @"'\''")}'";
+    // A backslash turns Slurm's patterns off, and then the script opens the log itself.
+    private string? LogPattern => LogFolder.Contains('\\') ? null : $"{LogFolder.Replace("%", "%%")}/%A_%a.log";
 
     /// <summary>Submits the array and returns its id: at once, or when every task has ended.</summary>
     /// <param name="sbatchFlags">The user's requests. They come last, so they outrank ours.</param>
@@ -25,11 +27,10 @@ internal sealed class SlurmArray(Manifest manifest, BatchFolder batch, int shard
     {
         var marks = new ShardMarks(batch, manifest, shards);
         marks.ClearAll();
-
-        // The log's name is relative because sbatch would expand a % in the folder's.
         using Process sbatch = Start([
             "--parsable", $"--array=0-{shards - 1}", "--job-name=hpcdc", "--ntasks=1", "--requeue", "--open-mode=append",
-            $"--chdir={LogFolder}", "--output=%A_%a.log", .. wait ? ["--wait"] : Array.Empty<string>(), .. sbatchFlags, WriteScript(taskFlags)]);
+            $"--output={LogPattern ?? "/dev/null"}", .. wait ? ["--wait"] : Array.Empty<string>(),
+            .. sbatchFlags, WriteScript(taskFlags)]);
         Task<string> complaints = sbatch.StandardError.ReadToEndAsync(CancellationToken.None);
         string? id = Follow(sbatch, wait);
         string said = complaints.Result.Trim();
@@ -41,9 +42,10 @@ internal sealed class SlurmArray(Manifest manifest, BatchFolder batch, int shard
         // The exit code of sbatch does not tell a cancelled task from one that ended at a limit, but the marks do.
         if (wait && marks.Missing().ToArray() is { Length: > 0 } missing)
         {
+            string named = string.Join(", ", missing.Take(ShardsNamed)) + (missing.Length > ShardsNamed ? " and more" : "");
             throw new IOException(
-                $"{missing.Length} of {shards} tasks of Slurm job {id} did not finish: {string.Join(", ", missing.Take(ShardsNamed))}" +
-                $"{(missing.Length > ShardsNamed ? ", ..." : "")}. Their logs are in {LogFolder}. The same command submits the rest of the work.");
+                $"{missing.Length} of {shards} tasks of Slurm job {id} did not finish: {named}. " +
+                $"Their logs are in {LogFolder}. The same command submits the rest of the work.");
         }
         return id;
     }
@@ -52,13 +54,17 @@ internal sealed class SlurmArray(Manifest manifest, BatchFolder batch, int shard
     {
         try
         {
-            return Process.Start(new ProcessStartInfo("sbatch", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
+            return Process.Start(
+                new ProcessStartInfo("sbatch", arguments) { RedirectStandardOutput = true, RedirectStandardError = true })!;
         }
         catch (Win32Exception)
         {
             throw new UsageException("--slurm needs sbatch on the PATH, as it is on a cluster's login node.");
         }
     }
+
+    /// <summary>A word that a POSIX shell takes as it is.</summary>
+    private static string Quote(string word) => $"'{word.Replace("'", @"'\''")}'";
 
     private static string[] ThisTool() => Path.GetFileNameWithoutExtension(Environment.ProcessPath) == "dotnet"
         ? [Environment.ProcessPath!, typeof(Tool).Assembly.Location]
@@ -93,7 +99,11 @@ internal sealed class SlurmArray(Manifest manifest, BatchFolder batch, int shard
         files.Write(path, stream =>
         {
             using var script = new StreamWriter(stream, leaveOpen: true);
-            script.Write($"#!/bin/sh\nexec {string.Join(' ', words.Select(Quote))} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"\n");
+            script.NewLine = "\n";
+            script.WriteLine("#!/bin/sh");
+            if (LogPattern is null)
+                script.WriteLine($"exec >>{Quote(LogFolder)}/\"$SLURM_ARRAY_JOB_ID\"_\"$SLURM_ARRAY_TASK_ID\".log 2>&1");
+            script.WriteLine($"exec {string.Join(' ', words.Select(Quote))} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"");
         });
         files.Commit();
         return path;

@@ -12,7 +12,8 @@ internal sealed class SlurmFlags
         Flags.Text("--mem", "SIZE", "Slurm's memory for each task, such as 8G."),
     ];
 
-    private readonly Option<string[]> others = Flags.Texts("--sbatch", "FLAG", "Any other flag of sbatch, as in --sbatch=--account=lab.");
+    private readonly Option<string[]> others =
+        Flags.Texts("--sbatch", "FLAG", "Any other flag of sbatch, as in --sbatch=--account=lab.");
 
     public SlurmFlags() => passed[^1].Aliases.Add("--memory");
 
@@ -24,7 +25,8 @@ internal sealed class SlurmFlags
 
     public void RefuseWithoutSlurm(ParseResult parsed)
     {
-        if (parsed.GetValue(Tasks) is null && All.FirstOrDefault(flag => parsed.GetResult(flag) is { Implicit: false }) is Option given)
+        if (parsed.GetValue(Tasks) is null
+            && All.FirstOrDefault(flag => parsed.GetResult(flag) is { Implicit: false }) is Option given)
             throw new UsageException($"{given.Name} applies only with --slurm.");
     }
 
@@ -35,6 +37,7 @@ internal sealed class SlurmFlags
         .. from flag in passed where parsed.GetValue(flag) is not null select $"{flag.Name}={parsed.GetValue(flag)}",
         .. (parsed.GetValue(others) ?? []).Select(flag => flag.StartsWith('-')
             ? flag
-            : throw new UsageException($"--sbatch takes a flag with its value, such as --sbatch=--account=lab, but was given '{flag}'.")),
+            : throw new UsageException(
+                $"--sbatch takes a flag with its value, such as --sbatch=--account=lab, but was given '{flag}'.")),
     ];
 }

@@ -1,6 +1,8 @@
 namespace HpcDc.Cli;
 
-/// <summary>The private folder in which one run writes whatever is not finished. A later run removes it if this one is killed.</summary>
+/// <summary>
+/// The private folder in which one run writes whatever is not finished. A later run removes it if this one is killed.
+/// </summary>
 internal sealed class StagingArea : IDisposable
 {
     private const string Prefix = "run-";

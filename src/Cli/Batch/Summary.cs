@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace HpcDc.Cli;
 
-/// <summary>summary.csv: a row for each job, in the manifest's order. It holds no timings, so equal runs give equal bytes.</summary>
+/// <summary>
+/// summary.csv: a row for each job, in the manifest's order. It holds no timings, so equal runs give equal bytes.
+/// </summary>
 internal static partial class Summary
 {
     public const string FileName = "summary.csv";
@@ -14,8 +16,9 @@ internal static partial class Summary
     {
         try
         {
-            if (Path.Exists(path) && File.ReadLines(path).FirstOrDefault()?.StartsWith(FirstColumns, StringComparison.Ordinal) == false)
-                throw new UsageException($"{path} is not the summary of a batch, and would be replaced. Move it, or choose another folder.");
+            string? header = Path.Exists(path) ? File.ReadLines(path).FirstOrDefault() : null;
+            if (header?.StartsWith(FirstColumns, StringComparison.Ordinal) == false)
+                throw new UsageException($"{path} is not the summary of a batch, and would be replaced. Move it first.");
         }
         catch (FileNotFoundException)
         {
@@ -38,8 +41,8 @@ internal static partial class Summary
                     JobResult? result = batch.Of(entry.Id).Result;
                     tally.Add(result?.ExitCode ?? ExitCode.Failed);
                     writer.WriteLine(string.Join(',', [
-                        Text(entry.Id), result?["status"] ?? "missing", result?["solver"], result?["iterations"], result?["objective"],
-                        result?["residual"], Text(result?.Error ?? ""), $"{JobResult.FormatVersion}"]));
+                        Text(entry.Id), result?["status"] ?? "missing", result?["solver"], result?["iterations"],
+                        result?["objective"], result?["residual"], Text(result?.Error ?? ""), $"{JobResult.FormatVersion}"]));
                 }
             }
             File.Move(staged, batch.SummaryPath, overwrite: true);
@@ -47,7 +50,9 @@ internal static partial class Summary
         return tally;
     }
 
-    /// <summary>A cell of the user's text. An apostrophe keeps a spreadsheet from running it or from turning it into a number.</summary>
+    /// <summary>
+    /// A cell of the user's text. An apostrophe keeps a spreadsheet from running it or from turning it into a number.
+    /// </summary>
     public static string Text(string text)
     {
         string cell = (Reinterpreted().IsMatch(text) ? "'" : "") + text.ReplaceLineEndings(" ");

@@ -16,12 +16,14 @@ internal sealed class Tally
     {
         if (wasSkipped)
             Interlocked.Increment(ref skipped);
-        return Interlocked.Increment(ref ending == ExitCode.Converged ? ref converged : ref ending == ExitCode.Limit ? ref limited : ref failed);
+        return Interlocked.Increment(
+            ref ending == ExitCode.Converged ? ref converged : ref ending == ExitCode.Limit ? ref limited : ref failed);
     }
 
     /// <param name="ranHere">Whether this process ran the jobs, and so knows which it skipped.</param>
     public Fields Describe(bool ranHere = true) => new()
     {
-        { "jobs", Jobs }, { "converged", converged }, { "atLimit", limited }, { "failed", failed }, { "skipped", ranHere ? skipped : null },
+        { "jobs", Jobs }, { "converged", converged }, { "atLimit", limited }, { "failed", failed },
+        { "skipped", ranHere ? skipped : null },
     };
 }

@@ -7,12 +7,15 @@ internal sealed class BatchCommand : ToolCommand
 {
     private const long Megabyte = 1 << 20, LargestDefaultCache = 4096 * Megabyte;
 
-    private readonly InputArgument manifestFile = new("JOBS", """A job on each line: {"id": "a", "args": ["impute", "a.csv", "-o", "filled.csv"]}""");
-    private readonly OutputOption output = OutputOption.Primary("The folder for the results: a folder for each job, and summary.csv.");
+    private readonly InputArgument manifestFile =
+        new("JOBS", """A job on each line: {"id": "a", "args": ["impute", "a.csv", "-o", "filled.csv"]}""");
+    private readonly OutputOption output =
+        OutputOption.Primary("The folder for the results: a folder for each job, and summary.csv.");
     private readonly Option<int?> threads = Flags.Count(
         "--threads", "N", "The cores to use; by default all that are allotted, or one for each task of --slurm.", most: 1024);
 
-    private readonly Option<int?> cache = Flags.Count("--cache", "MB", "The memory for matrices and models that jobs share.", least: 0);
+    private readonly Option<int?> cache =
+        Flags.Count("--cache", "MB", "The memory for matrices and models that jobs share.", least: 0);
     private readonly Option<Shard?> shard = Flags.Parsed(
         "--shard", "I/N", "Runs every Nth job, beginning with job I; I counts from 0.", "I/N with I from 0 to N - 1", Shard.Parse);
 
@@ -48,7 +51,8 @@ internal sealed class BatchCommand : ToolCommand
     // The runtime knows a cgroup's limit, but Slurm need not use one.
     private static long DefaultCacheBytes(int cores)
     {
-        static long Granted(string variable) => long.TryParse(Environment.GetEnvironmentVariable(variable), out long size) ? size : 0;
+        static long Granted(string variable) =>
+            long.TryParse(Environment.GetEnvironmentVariable(variable), out long size) ? size : 0;
         long granted = Megabyte * Math.Max(Granted("SLURM_MEM_PER_NODE"), cores * Granted("SLURM_MEM_PER_CPU"));
         long memory = Math.Min(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes, granted > 0 ? granted : long.MaxValue);
         return Math.Min(memory / 4, LargestDefaultCache);
@@ -79,8 +83,8 @@ internal sealed class BatchCommand : ToolCommand
     {
         var array = new SlurmArray(manifest, batch, tasks, host);
         bool wait = parsed.GetValue(slurm.Wait);
-        string id = array.Submit(
-            slurm.ForSbatch(parsed, parsed.GetValue(threads) ?? 1), parsed.GetValue(cache) is int size ? [cache.Name, $"{size}"] : [], wait);
+        string[] taskFlags = parsed.GetValue(cache) is int size ? [cache.Name, $"{size}"] : [];
+        string id = array.Submit(slurm.ForSbatch(parsed, parsed.GetValue(threads) ?? 1), taskFlags, wait);
         Tally? tally = null;
         if (wait)
         {

@@ -10,10 +10,12 @@ internal sealed class RecoverCommand : SolvingCommand
     private readonly Option<double?> lambda = Flags.Nonnegative("--lambda", "L", "The strength of the penalty.");
     private readonly PenaltyFlags penaltyFlags = new(PenaltyKind.L1MinusL2);
     private readonly Option<NoiseModel?> noise = Flags.Choice<NoiseModel>("--noise", "What disturbs the measurements.");
-    private readonly Option<double?> background = Flags.Positive("--background", "C", "The expected count without a signal; by default 1e-10.");
+    private readonly Option<double?> background =
+        Flags.Positive("--background", "C", "The expected count without a signal; by default 1e-10.");
     private readonly Option<bool> debias = Flags.Switch("--debias", "Refits the nonzero entries without the penalty.");
     private readonly Option<RecoverySolver?> solver = Flags.Choice<RecoverySolver>("--solver", "The method.");
-    private readonly Option<double?> boost = Flags.Positive("--boost", "K", "Starts bdr at K times its safe step, with the step heuristic.");
+    private readonly Option<double?> boost =
+        Flags.Positive("--boost", "K", "Starts bdr at K times its safe step, with the step heuristic.");
 
     public RecoverCommand()
         : base("recover", "Finds a sparse x with Ax close to b.",
@@ -29,7 +31,8 @@ internal sealed class RecoverCommand : SolvingCommand
         Penalty penalty = penaltyFlags.Read(job, job.Get(lambda)!.Value);
         RecoveryOptions options = ReadOptions(job);
         Matrix matrix = job.Files.ReadMatrix(matrixPath);
-        DenseMatrix columns = job.Files.ReadColumns(job.Files.Input(measurementsFile), matrix.Rows, $"{matrixPath} has {matrix.Rows} rows");
+        DenseMatrix columns =
+            job.Files.ReadColumns(job.Files.Input(measurementsFile), matrix.Rows, $"{matrixPath} has {matrix.Rows} rows");
         if (options.Noise == NoiseModel.Poisson)
             JobFiles.RequireNonnegative(job.Files.Input(measurementsFile), columns, "a count");
         int problems = columns.Columns;
@@ -37,7 +40,8 @@ internal sealed class RecoverCommand : SolvingCommand
         double[] x = new double[starts.Length];
         var results = new SolveResult[problems];
 
-        (SparseRecovery recovery, SolveResult result) = job.Run(() => new SparseRecovery(matrix, penalty, options), (model, limits) =>
+        SparseRecovery Prepare() => new(matrix, penalty, options);
+        (SparseRecovery recovery, SolveResult result) = job.Run(Prepare, (model, limits) =>
         {
             starts.CopyTo(x, 0);
             model.SolveMany(measurements, x, results, limits, job.Interruption);

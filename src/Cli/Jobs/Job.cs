@@ -104,8 +104,8 @@ internal sealed class Job : IDisposable
 
         // A model's size is what it reserves, touched or not, and it makes a workspace for each job that uses it at once.
         long before = GC.GetAllocatedBytesForCurrentThread();
-        model = cache.Rent(
-            (typeof(TModel), sharedAs), prepare, _ => (GC.GetAllocatedBytesForCurrentThread() - before) * cache.Users, out TModel shared);
+        long Bytes() => (GC.GetAllocatedBytesForCurrentThread() - before) * cache.Users;
+        model = cache.Rent((typeof(TModel), sharedAs), prepare, _ => Bytes(), out TModel shared);
         return shared;
     }
 

@@ -10,7 +10,9 @@ internal sealed class JobFiles : IDisposable
     private readonly StagedFiles staged;
     private readonly Stack<IDisposable> leases = [];
 
-    /// <summary>Refuses a missing input, or an output that would replace an input or another output, before any work is done.</summary>
+    /// <summary>
+    /// Refuses a missing input, or an output that would replace an input or another output, before any work is done.
+    /// </summary>
     public JobFiles(Command command, ParseResult parsed, Host host, ReadOptions reading)
     {
         (this.parsed, this.host, Reading) = (parsed, host, reading);
@@ -38,7 +40,9 @@ internal sealed class JobFiles : IDisposable
 
     public string? Output(OutputOption flag) => Resolve(host.OutputFolder, parsed.GetValue(flag));
 
-    /// <summary>The path of a required output that is to hold a matrix. Ask before solving, so that a wrong name costs nothing.</summary>
+    /// <summary>
+    /// The path of a required output that is to hold a matrix. Ask before solving, so that a wrong name costs nothing.
+    /// </summary>
     public string MatrixOutput(OutputOption flag) => Output(flag) is string path && MatrixFile.CanWrite(path)
         ? path
         : throw new UsageException($"{flag.Name} {Output(flag)}: the name must end in .npy, .csv, .tsv, .txt or .mtx.");
@@ -63,7 +67,8 @@ internal sealed class JobFiles : IDisposable
     {
         Matrix read = ReadOwnMatrix(path, Reading), matrix = read.Rows == 1 && length > 1 ? read.Transpose() : read;
         if (matrix.Rows != length)
-            throw new UsageException($"{path} has {(matrix.Columns == 1 ? $"{matrix.Rows} values" : $"{matrix.Rows} rows")}, but {reason}.");
+            throw new UsageException(
+                $"{path} has {(matrix.Columns == 1 ? $"{matrix.Rows} values" : $"{matrix.Rows} rows")}, but {reason}.");
         return DenseMatrix.ColumnMajor(Entries(matrix, MatrixLayout.ColumnMajor), length, matrix.Columns);
     }
 
@@ -125,5 +130,7 @@ internal sealed class JobFiles : IDisposable
     }
 
     public static string? Resolve(string? folder, string? path) =>
-        path is "" ? throw new UsageException("A file name is empty.") : folder is null || path is null ? path : Path.Combine(folder, path);
+        path is ""
+            ? throw new UsageException("A file name is empty.")
+            : folder is null || path is null ? path : Path.Combine(folder, path);
 }

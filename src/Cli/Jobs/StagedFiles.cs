@@ -2,7 +2,9 @@ namespace HpcDc.Cli;
 
 /// <summary>Files written under temporary names and renamed together, so that a name never stands for a partial file.</summary>
 /// <param name="inputs">The files and folders that must not be replaced or written into.</param>
-/// <param name="inPrivate">Whether the files go where nobody else looks and no input or link can be. That saves many system calls.</param>
+/// <param name="inPrivate">
+/// Whether the files go where nobody else looks and no input or link can be. That saves many system calls.
+/// </param>
 internal sealed class StagedFiles(IEnumerable<string> inputs, bool inPrivate = false) : IDisposable
 {
     private const int MaxLinkDepth = 40;
@@ -21,7 +23,9 @@ internal sealed class StagedFiles(IEnumerable<string> inputs, bool inPrivate = f
             return full;
         parent = RealPath(parent, depth);
         full = Path.Combine(parent, Path.GetFileName(full));
-        return depth < MaxLinkDepth && new FileInfo(full).LinkTarget is string target ? RealPath(Path.Combine(parent, target), depth + 1) : full;
+        return depth < MaxLinkDepth && new FileInfo(full).LinkTarget is string target
+            ? RealPath(Path.Combine(parent, target), depth + 1)
+            : full;
     }
 
     public void CheckDestinations(IEnumerable<string> paths)
