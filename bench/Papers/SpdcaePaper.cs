@@ -1,14 +1,14 @@
 namespace HpcDc.Bench;
 
-/// <summary>Tables 1 and 2 of You and Niu: the iterations that each method needs to come within a relative gap of the best objective.</summary>
+/// <summary>Tables 1 and 2 of You and Niu: the median iterations that each method needs to come within a relative gap of the best objective.</summary>
 internal sealed class SpdcaePaper : IPaper
 {
     public void Reproduce(TextWriter output, bool full)
     {
-        int trials = full ? 10 : 1, limit = full ? 10_000 : 1700;
+        int trials = full ? 9 : 1, limit = full ? 10_000 : 1700;
         void Row(string method, double[][] runs, params string[] published) => output.WriteLine(
             $"| {method} | {runs.Length} | " + string.Join(" | ", published.Select((figure, k) =>
-                $"{(runs.Average(run => run[k]) is double mean && double.IsFinite(mean) ? $"{mean:F0}" : $">{limit}")} ({figure})")) + " |");
+                $"{(runs.Select(run => run[k]).Order().ElementAt(runs.Length / 2) is double median && median <= limit ? $"{median}" : $">{limit}")} ({figure})")) + " |");
 
         (SparseMatrix w8a, double[] classes) = Problems.W8a();
         double[][] Logistic(string method, int count) =>
@@ -19,9 +19,9 @@ internal sealed class SpdcaePaper : IPaper
         Row("ADCA", Logistic("ADCA", Math.Min(trials, 3)), "153", "356", "486", "739");
         Row("pDCAe", Logistic("pDCAe", Math.Min(trials, 3)), "148", "587", "1113", "1571");
 
-        double[][][] runs = [.. Enumerable.Range(0, trials).Select(seed =>
-            SpdcaeExperiments.Poisson(seed < 2 ? ["SPDCAe1", "PDCAe1", "SPDCAe0", "PDCAe0"] : ["SPDCAe1", "PDCAe1"], seed, limit))];
-        double[][] Poisson(int method) => [.. runs.Where(run => method < run.Length).Select(run => run[method])];
+        HittingTimes[][] runs = [.. Enumerable.Range(0, trials).Select(seed =>
+            SpdcaeExperiments.Poisson(seed < 5 ? ["SPDCAe1", "PDCAe1", "SPDCAe0", "PDCAe0"] : ["SPDCAe1", "PDCAe1"], seed, limit))];
+        double[][] Poisson(int method) => [.. runs.Where(run => method < run.Length).Select(run => run[method].Iterations)];
         output.WriteLine("\n## SPDCAe, Table 2: Poisson noise\n\n| Method | Runs | 1e-1 | 1e-2 | 1e-3 | 1e-4 | 1e-5 |\n|---|--:|--:|--:|--:|--:|--:|");
         Row("SPDCAe1", Poisson(0), "28", "38", "42", "54", "55");
         Row("PDCAe1", Poisson(1), "78", "101", "104", "110", "112");

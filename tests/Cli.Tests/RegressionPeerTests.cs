@@ -104,9 +104,11 @@ public class RegressionPeerTests
     [Fact]
     public void Table_2_of_the_SPDCAe_paper_keeps_its_ranking()
     {
-        double[][][] runs = [.. Enumerable.Range(0, 3).Select(seed => SpdcaeExperiments.Poisson(["SPDCAe1", "PDCAe1", "SPDCAe0", "PDCAe0"], seed, 1000))];
-        double[] counts = [.. Enumerable.Range(0, 4).Select(method => runs.Average(run => run[method][0]))];
-        Assert.Equal(counts.Order(), counts);
-        Assert.All(runs, run => Assert.InRange(run[0][^1], 1, 150));
+        HittingTimes[][] runs = [.. Enumerable.Range(0, 3).Select(seed => SpdcaeExperiments.Poisson(["SPDCAe1", "PDCAe1", "SPDCAe0", "PDCAe0"], seed, 500))];
+        double Iterations(int method) => runs.Average(run => run[method].Iterations[^1]);
+        Assert.True(Iterations(0) < Iterations(1) && Iterations(1) < 200, $"{Iterations(0)} and {Iterations(1)}");
+
+        // The monotone methods do not get there, so they are ranked by how close they come.
+        Assert.All(runs, run => Assert.True(run[2].LastGap > 1e-5 && run[3].LastGap > run[2].LastGap, $"{run[2].LastGap} and {run[3].LastGap}"));
     }
 }

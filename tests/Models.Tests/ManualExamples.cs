@@ -47,7 +47,8 @@ public class ManualExamples
         GapFillResult result = filler.Fill(series, filled); // NaN marks a gap
         #endregion
         Assert.Equal(10, result.Filled);
-        Assert.Equal(Math.Sin(21), filled[105], 0.01);
+        double straightLine = double.Lerp(series[99], series[110], 6 / 11.0);
+        Assert.InRange(Math.Abs(filled[105] - Math.Sin(21)), 0, Math.Abs(straightLine - Math.Sin(21)) / 10);
     }
 
     [Fact]

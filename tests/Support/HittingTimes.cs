@@ -8,9 +8,11 @@ public sealed class HittingTimes(double best, params double[] gaps) : ISolveObse
     /// <summary>Infinite for a gap that was not reached.</summary>
     public double[] Iterations { get; } = Array.ConvertAll(gaps, _ => double.PositiveInfinity);
 
+    public double LastGap { get; private set; }
+
     public bool Observe(Iterate iterate)
     {
-        double gap = iterate.ComputeObjective() / best - 1;
+        double gap = LastGap = iterate.ComputeObjective() / best - 1;
         for (int k = 0; k < gaps.Length; k++)
             Iterations[k] = gap <= gaps[k] ? Math.Min(Iterations[k], iterate.Iteration) : Iterations[k];
         return gap > gaps[^1];

@@ -23,11 +23,11 @@ public static class SpdcaeExperiments
             _ => new Adca(problem),
         };
         var random = new Random(seed);
-        return Run(solver, [.. Enumerable.Range(0, w8a.Columns).Select(_ => random.NextDouble())], new(W8aOptimum, 1e-2, 1e-4, 1e-6, 1e-8), limit);
+        return Run(solver, [.. Enumerable.Range(0, w8a.Columns).Select(_ => random.NextDouble())], new(W8aOptimum, 1e-2, 1e-4, 1e-6, 1e-8), limit).Iterations;
     }
 
     /// <summary>Table 2: the iterations of each method to gaps from 1e-1 to 1e-5, on a random instance.</summary>
-    public static double[][] Poisson(string[] methods, int seed, int limit)
+    public static HittingTimes[] Poisson(string[] methods, int seed, int limit)
     {
         var random = new Random(seed);
         double[] entries = [.. Enumerable.Range(0, 1000 * 5000).Select(_ => random.NextDouble() < 0.1 ? 1e-3 : 0)];
@@ -46,10 +46,10 @@ public static class SpdcaeExperiments
         return Array.ConvertAll(methods, name => Run(Method(name), Ones(), new(best, 1e-1, 1e-2, 1e-3, 1e-4, 1e-5), limit));
     }
 
-    private static double[] Run(Solver solver, double[] start, HittingTimes observer, int limit)
+    private static HittingTimes Run(Solver solver, double[] start, HittingTimes observer, int limit)
     {
         solver.Solve(start, new() { Tolerance = 0, MaxIterations = limit, Observer = observer });
-        return observer.Iterations;
+        return observer;
     }
 
     // The arrivals of a unit-rate process within the mean.

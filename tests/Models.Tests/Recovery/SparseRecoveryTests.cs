@@ -36,7 +36,7 @@ public class SparseRecoveryTests
         var options = new RecoveryOptions { Solver = solver };
         double[] Solve(RecoveryCase problem, Penalty penalty)
         {
-            (double[] x, SolveResult result) = problem.Solve(penalty, options, new() { MaxIterations = 100_000 });
+            (double[] x, SolveResult result) = problem.Solve(penalty, options, new() { Tolerance = 1e-8, MaxIterations = 100_000 });
             Assert.True(result.Converged, $"{penalty.Kind} {penalty.Lambda} {result}");
             return x;
         }

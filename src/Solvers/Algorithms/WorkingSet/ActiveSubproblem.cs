@@ -16,6 +16,7 @@ internal sealed class ActiveSubproblem
     private readonly CoordinateDescent descent;
     private readonly Func<bool> interrupted;
     private readonly AlignedBuffer members, origins, directions, memberGradient, change, basePredictions;
+    private double lastViolation, strictness;
 
     public ActiveSubproblem(DesignMatrix design, ActiveSet set, QuadraticModel model, ActivePenalty penalty, LossState state, Func<bool> interrupted)
     {
@@ -27,6 +28,9 @@ internal sealed class ActiveSubproblem
         (change, basePredictions) = (AlignedBuffer.Uninitialized(rows), AlignedBuffer.Uninitialized(rows));
     }
 
+    /// <summary>Forgets the last solve's progress.</summary>
+    public void Reset() => (lastViolation, strictness) = (double.PositiveInfinity, 1);
+
     /// <summary>Improves the members of <paramref name="x"/>, and brings the state of the loss up to date.</summary>
     /// <param name="x">The point of the state.</param>
     /// <param name="violation">The worst violation at that point.</param>
@@ -37,7 +41,11 @@ internal sealed class ActiveSubproblem
         Span<double> z = set.Gather(x, members), gradient = set.Gather(state.Gradient, memberGradient);
         if (state.IsBounded)
             model.Correlate(state.Slopes, gradient);
-        var goal = new Goal(final, 0.1 * violation, design.Matrix.StoredCount);
+
+        // Among correlated columns, small moves can hide a large violation. A round that gains little asks more of the next.
+        strictness = Math.Clamp(violation > 0.7 * lastViolation ? strictness / 10 : 2 * strictness, 1e-4, 1);
+        lastViolation = violation;
+        var goal = new Goal(strictness * final, 0.1 * strictness * violation, design.Matrix.StoredCount);
         model.Work = 0;
         penalty.TouchAt(z);
         if (state.Loss.IsQuadratic)
@@ -87,7 +95,7 @@ internal sealed class ActiveSubproblem
             double violation = WorstViolation(z, gradient);
             if (violation <= goal.Final)
                 return;
-            goal = goal with { Adequate = 0.1 * violation };
+            goal = goal with { Adequate = 0.1 * strictness * violation };
         }
     }
 

@@ -12,8 +12,8 @@ internal readonly record struct Goal(double Final, double Adequate, double Work)
 }
 
 /// <summary>
-/// Minimises a quadratic model plus the penalty by cyclic coordinate descent. Anderson extrapolation, and Newton steps where
-/// the model offers them, cut through correlated columns; each is kept only if it lowers the objective.
+/// Minimises a quadratic model plus the penalty by cyclic coordinate descent. Anderson extrapolation and Newton steps
+/// on the support cut through correlated columns; each is kept only if it lowers the objective.
 /// </summary>
 internal sealed class CoordinateDescent(QuadraticModel model, ActivePenalty penalty, ActiveSet set, DesignMatrix design, Func<bool> interrupted)
 {

@@ -39,7 +39,7 @@ internal abstract class QuadraticModel(DesignMatrix design, ActiveSet set)
     public abstract void AcceptJump();
 
     /// <summary>Writes a Newton step on the members that are not zero, if one would pay for <paramref name="spent"/> on sweeps.</summary>
-    public virtual bool TryNewtonStep(ReadOnlySpan<double> z, ActivePenalty penalty, double spent, Span<double> step) => false;
+    public abstract bool TryNewtonStep(ReadOnlySpan<double> z, ActivePenalty penalty, double spent, Span<double> step);
 
     /// <summary>Completes the point that descent reached from <paramref name="origin"/>.</summary>
     public virtual void Finish(ReadOnlySpan<double> origin, Span<double> z)

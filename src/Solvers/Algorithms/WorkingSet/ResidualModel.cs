@@ -9,16 +9,21 @@ namespace HpcDc.Solvers;
 /// </remarks>
 internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : QuadraticModel(design, set)
 {
+    private const int FewestNewtonProducts = 12, MostNewtonProducts = 200;
+
     private readonly SparseMatrix matrix = (SparseMatrix)design.Matrix;
     private readonly AlignedBuffer rowSlopes = AlignedBuffer.Uninitialized(design.Rows), rowWeights = AlignedBuffer.Uninitialized(design.Rows);
     private readonly AlignedBuffer jump = AlignedBuffer.Uninitialized(design.Rows);
     private readonly AlignedBuffer curvatures = AlignedBuffer.Uninitialized(design.Dimension);
     private readonly AlignedBuffer weightedSums = AlignedBuffer.Uninitialized(design.Dimension);
+    private readonly AlignedBuffer misfit = AlignedBuffer.Uninitialized(design.Dimension);
+    private readonly AlignedBuffer direction = AlignedBuffer.Uninitialized(design.Dimension);
     private readonly int firstFeature = design.HasIntercept ? 1 : 0;
 
     // One over the total weight, or zero without an intercept, which then keeps the shift at zero.
     private double inverseWeight;
     private double shift, shiftJump;
+    private int newtonProducts;
 
     public override int Capacity => Design.Dimension;
 
@@ -37,7 +42,7 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
         inverseWeight = Design.HasIntercept ? 1 / Math.Max(Vectors.Sum(rowWeights), 1e-12 * Design.Norms[^1] * Design.Norms[^1]) : 0;
         shift = -Vectors.Sum(slopes) * inverseWeight;
 
-        curvatures[0] = 0;
+        (curvatures[0], newtonProducts) = (0, FewestNewtonProducts);
         for (int k = firstFeature; k < Set.Count; k++)
         {
             int j = Set.Columns[k];
@@ -48,14 +53,7 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
         }
     }
 
-    [MethodImpl(Simd.Hot)]
-    public override double Slope(int k)
-    {
-        int j = Set.Columns[k];
-        SparseLine column = matrix.Compressed(j);
-        Work += column.Count + 10;
-        return Design.InverseScales[j] * (column.Dot(rowSlopes) + shift * weightedSums[k]);
-    }
+    public override double Slope(int k) => Correlation(k, rowSlopes, shift);
 
     [MethodImpl(Simd.Hot)]
     public override void Move(int k, double distance)
@@ -70,16 +68,54 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
 
     public override double ProposeJump(ReadOnlySpan<double> distances)
     {
-        AddStored(distances, jump);
-        Sums<double> sums = Simd.Sweep(new Weighing(rowSlopes, rowWeights, jump), jump.Length);
-        shiftJump = -sums.B * inverseWeight;
-        return sums.A + shift * sums.B + (sums.C + shiftJump * sums.B) / 2;
+        (double slope, double curvature) = Weigh(distances);
+        return slope + curvature / 2;
     }
 
     public override void AcceptJump()
     {
         Vectors.AddScaled(1, jump, rowSlopes);
         shift += shiftJump;
+    }
+
+    // Preconditioned conjugate gradients on the support. A product costs about a sweep, and each attempt may take twice the last's.
+    [MethodImpl(Simd.Hot)]
+    public override bool TryNewtonStep(ReadOnlySpan<double> z, ActivePenalty penalty, double spent, Span<double> step)
+    {
+        double productCost = 0;
+        for (int k = firstFeature; k < z.Length; k++)
+            productCost += z[k] == 0 ? 0 : 2 * matrix.Compressed(Set.Columns[k]).Count + 10;
+        if (productCost == 0 || spent < newtonProducts * productCost / 2)
+            return false;
+
+        Span<double> r = misfit.Slice(0, z.Length), p = direction.Slice(0, z.Length);
+        for (int k = 0; k < z.Length; k++)
+            (r[k], p[k], step[k]) = (k < firstFeature || z[k] == 0 ? 0 : -Slope(k) - penalty.Slope(k, z[k]), 0, 0);
+        double before = double.PositiveInfinity, goal = 0;
+        for (int product = 0; product < newtonProducts; product++)
+        {
+            double size = 0, ridge = 0;
+            for (int k = firstFeature; k < z.Length; k++)
+                size += r[k] * r[k] / (curvatures[k] + penalty.Curvature(k));
+            if (!(size > (goal = product == 0 ? 1e-8 * size : goal)))
+                break;
+            for (int k = firstFeature; k < z.Length; k++)
+            {
+                p[k] = r[k] / (curvatures[k] + penalty.Curvature(k)) + size / before * p[k];
+                ridge += Ridge(k) * p[k] * p[k];
+            }
+
+            double length = size / (Weigh(p).Curvature + ridge);
+            for (int k = firstFeature; k < z.Length; k++)
+                r[k] -= z[k] == 0 ? 0 : length * (Correlation(k, jump, shiftJump) + Ridge(k) * p[k]);
+            Vectors.AddScaled(length, p, step);
+            (before, Work) = (size, Work + productCost);
+        }
+        newtonProducts = Math.Min(2 * newtonProducts, MostNewtonProducts);
+        return true;
+
+        // The slight extra keeps a step along dependent columns finite.
+        double Ridge(int k) => penalty.Curvature(k) + 1e-12 * curvatures[k];
     }
 
     public override void Finish(ReadOnlySpan<double> origin, Span<double> z)
@@ -111,6 +147,25 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
             int j = Set.Columns[k];
             result[k] = Design.InverseScales[j] * matrix.Compressed(j).Dot(y) - total * Offset(k);
         }
+    }
+
+    /// <summary>The scaled column of member k against the slopes rows + weights·constant.</summary>
+    [MethodImpl(Simd.Hot)]
+    private double Correlation(int k, ReadOnlySpan<double> rows, double constant)
+    {
+        int j = Set.Columns[k];
+        SparseLine column = matrix.Compressed(j);
+        Work += column.Count + 10;
+        return Design.InverseScales[j] * (column.Dot(rows) + constant * weightedSums[k]);
+    }
+
+    /// <summary>The model's derivatives along a move. It leaves the changes of the rows' slopes and of the shift in the jump.</summary>
+    private (double Slope, double Curvature) Weigh(ReadOnlySpan<double> distances)
+    {
+        AddStored(distances, jump);
+        Sums<double> sums = Simd.Sweep(new Weighing(rowSlopes, rowWeights, jump), jump.Length);
+        shiftJump = -sums.B * inverseWeight;
+        return (sums.A + shift * sums.B, Math.Max(sums.C + shiftJump * sums.B, 0));
     }
 
     /// <summary>What centring takes off the scaled column of member k.</summary>

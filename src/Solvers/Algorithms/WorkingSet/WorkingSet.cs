@@ -159,6 +159,7 @@ public sealed class WorkingSet : Solver
     {
         // Capped-l1-l2 is unbounded below, and a larger λ would only push it further out.
         roundLambda = continuing || penalty.Description.Kind == PenaltyKind.CappedL1MinusL2 ? lambda : double.PositiveInfinity;
+        subproblem.Reset();
         if (!continuing)
             MoveToStart(x);
         return Assess();
