@@ -8,12 +8,12 @@ public class GradientSuite
 {
     private readonly DenseMatrix matrix;
     private readonly LinearLoss loss;
-    private readonly double[] x, gradient;
+    private readonly AlignedBuffer x, gradient;
 
     public GradientSuite()
     {
         (matrix, double[] b) = Problems.Recovery(3600, 12800, 400);
-        (x, gradient) = (new Random(1).Gaussian(12800), new double[12800]);
+        (x, gradient) = (AlignedBuffer.CopyOf(new Random(1).Gaussian(12800)), AlignedBuffer.Zeroed(12800));
         loss = new(new MatrixOperator(matrix), RowLoss.Squared(3600));
         loss.Loss.SetTargets(b);
     }

@@ -10,7 +10,7 @@ public class MatrixTests
     {
         var random = new Random(3);
         using var team = new WorkerTeam(threads);
-        foreach ((int rows, int columns) in new[] { (1, 1), (3, 17), (9, 2), (37, 41), (1203, 211), (19, 9001) })
+        foreach ((int rows, int columns) in new[] { (1, 1), (3, 17), (9, 2), (37, 41), (1203, 211), (19, 9001), (5003, 3) })
         {
             DenseMatrix dense = random.ThinnedMatrix(rows, columns, 0.6);
             Matrix matrix = dense.StoredAs(storage);

@@ -80,7 +80,7 @@ internal sealed class SymmetricOperator(Matrix matrix, bool averages, WorkerTeam
             if (first == 0)
                 continue;
             ReadOnlyMatrixSpan strip = rows.Block(first, 0, count, first);
-            DenseKernels.AddAndDotLines(strip, weights, sum[..first], strip, x[..first], dots[..count]);
+            DenseKernels.AddAndDotLines(strip, weights, sum[..first], x[..first], dots[..count]);
             Vectors.AddScaled(1, dots[..count], sum.Slice(first, count));
         }
     }

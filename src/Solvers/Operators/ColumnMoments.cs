@@ -32,13 +32,8 @@ internal static class ColumnMoments
             return;
         }
 
-        // An odd last row is paired with itself at weight zero.
-        for (int i = 0; i < dense.Rows; i += 2)
-        {
-            int next = Math.Min(i + 1, dense.Rows - 1);
-            double first = weights.IsEmpty ? 1 : weights[i], second = next == i ? 0 : weights.IsEmpty ? 1 : weights[next];
-            Simd.Sweep(new AlongRows(dense.Line(i), first, dense.Line(next), second, centers, squares), dense.Columns);
-        }
+        for (int i = 0; i < dense.Rows; i += 4)
+            Simd.Sweep(new AlongRows(new(dense, weights, i), new(dense, weights, i + 1), new(dense, weights, i + 2), new(dense, weights, i + 3), centers, squares), dense.Columns);
     }
 
     [MethodImpl(Simd.Inline)]
@@ -71,18 +66,31 @@ internal static class ColumnMoments
         }
     }
 
-    private readonly ref struct AlongRows(
-        ReadOnlySpan<double> first, double firstWeight, ReadOnlySpan<double> second, double secondWeight,
-        ReadOnlySpan<double> centers, Span<double> squares) : ISweep
+    /// <summary>A row with its weight. Past the end it is the last row at weight zero.</summary>
+    private readonly ref struct Row(ReadOnlyMatrixSpan matrix, ReadOnlySpan<double> weights, int row)
     {
-        private readonly ReadOnlySpan<double> first = first, second = second, centers = centers;
+        private readonly ReadOnlySpan<double> values = matrix.Line(Math.Min(row, matrix.Rows - 1));
+        private readonly double weight = row >= matrix.Rows ? 0 : weights.IsEmpty ? 1 : weights[row];
+
+        [MethodImpl(Simd.Inline)]
+        public T AddTo<T>(T sum, T center, int i) where T : struct, ILanes<T>
+        {
+            T deviation = T.Load(values, i) - center;
+            return T.MultiplyAdd(weight * deviation, deviation, sum);
+        }
+    }
+
+    private readonly ref struct AlongRows(Row a, Row b, Row c, Row d, ReadOnlySpan<double> centers, Span<double> squares) : ISweep
+    {
+        private readonly Row a = a, b = b, c = c, d = d;
+        private readonly ReadOnlySpan<double> centers = centers;
         private readonly Span<double> squares = squares;
 
         [MethodImpl(Simd.Inline)]
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
-            T center = T.Load(centers, i), a = T.Load(first, i) - center, b = T.Load(second, i) - center;
-            T.MultiplyAdd(firstWeight * a, a, T.MultiplyAdd(secondWeight * b, b, T.Load(squares, i))).Store(squares, i);
+            T center = T.Load(centers, i);
+            d.AddTo(c.AddTo(b.AddTo(a.AddTo(T.Load(squares, i), center, i), center, i), center, i), center, i).Store(squares, i);
         }
     }
 }

@@ -71,8 +71,9 @@ internal static class DenseKernels
     }
 
     /// <summary>sum += Σ weights[k] line k. Lines of weight zero are not read.</summary>
+    /// <remarks>Lines that were just read are best added <paramref name="backwards"/>, from the end that is still in the nearest cache.</remarks>
     [MethodImpl(Simd.Hot)]
-    public static void AddLines(ReadOnlyMatrixSpan lines, ReadOnlySpan<double> weights, Span<double> sum)
+    public static void AddLines(ReadOnlyMatrixSpan lines, ReadOnlySpan<double> weights, Span<double> sum, bool backwards = false)
     {
         Check.Length(weights, lines.LineCount);
         Check.Length(sum, lines.LineLength);
@@ -82,39 +83,32 @@ internal static class DenseKernels
         {
             if (weights[k] != 0)
                 waiting[count++] = k;
-            if (count == Group)
-            {
-                Simd.Sweep(new AddFour(lines, weights, waiting[0], waiting[1], waiting[2], waiting[3], sum), sum.Length);
-                count = 0;
-            }
+            if (count < Group)
+                continue;
+            var add = new AddFour(lines, weights, waiting[0], waiting[1], waiting[2], waiting[3], sum);
+            _ = backwards ? Simd.Sweep(new Backwards(add, sum.Length), sum.Length) : Simd.Sweep(add, sum.Length);
+            count = 0;
         }
         foreach (int k in waiting[..count])
             AddScaled(weights[k], lines.Line(k), sum);
     }
 
-    /// <summary>
-    /// <see cref="AddLines"/> on lines that are in cache and <see cref="DotLines"/> on lines that are not, in one loop,
-    /// so that the arithmetic of the first runs while the second waits for memory.
-    /// </summary>
+    /// <summary><see cref="AddLines"/> and <see cref="DotLines"/> from one reading of the lines.</summary>
     [MethodImpl(Simd.Hot)]
     public static void AddAndDotLines(
-        ReadOnlyMatrixSpan cached, ReadOnlySpan<double> weights, Span<double> sum,
-        ReadOnlyMatrixSpan fresh, ReadOnlySpan<double> x, Span<double> dots)
+        ReadOnlyMatrixSpan lines, ReadOnlySpan<double> weights, Span<double> sum, ReadOnlySpan<double> x, Span<double> dots)
     {
-        Check.Length(sum, cached.LineLength);
-        Check.Length(x, fresh.LineLength);
-        Check.Length(x, sum.Length);
+        Check.Length(sum, lines.LineLength);
+        Check.Length(x, lines.LineLength);
         int k = 0;
-        for (; k <= Math.Min(weights.Length, dots.Length) - Group; k += Group)
+        for (; k <= lines.LineCount - Group; k += Group)
         {
-            var add = new AddFour(cached, weights, k, k + 1, k + 2, k + 3, sum);
-            var dot = new DotFour(new(fresh, k, k + 1, k + 2, k + 3), x);
+            var add = new AddFour(lines, weights, k, k + 1, k + 2, k + 3, sum);
+            var dot = new DotFour(new(lines, k, k + 1, k + 2, k + 3), x);
             Store(Simd.Sweep(new AddAndDotFour(add, dot), x.Length), dots[k..]);
         }
-        if (k < weights.Length)
-            AddLines(cached.Lines(k, weights.Length - k), weights[k..], sum);
-        if (k < dots.Length)
-            DotLines(fresh.Lines(k, dots.Length - k), x, dots[k..]);
+        AddLines(lines.Lines(k, lines.LineCount - k), weights[k..], sum);
+        DotLines(lines.Lines(k, lines.LineCount - k), x, dots[k..]);
     }
 
     [MethodImpl(Simd.Inline)]
@@ -176,6 +170,15 @@ internal static class DenseKernels
             dot.At(i, ref sums);
             add.At(i, ref sums);
         }
+    }
+
+    [method: MethodImpl(Simd.Inline)]
+    private readonly ref struct Backwards(AddFour add, int length) : ISweep
+    {
+        private readonly AddFour add = add;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T> => add.At(length - i - T.Count, ref sums);
     }
 
     [method: MethodImpl(Simd.Inline)]

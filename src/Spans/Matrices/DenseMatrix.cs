@@ -76,8 +76,15 @@ public sealed class DenseMatrix : Matrix
     internal override void AddLinesAndDotNext(
         int first, ReadOnlySpan<double> weights, Span<double> sum, ReadOnlySpan<double> x, Span<double> dots)
     {
-        ReadOnlyMatrixSpan all = Span;
-        DenseKernels.AddAndDotLines(all.Lines(first, weights.Length), weights, sum, all.Lines(first + weights.Length, dots.Length), x, dots);
+        if (ShortRowKernel.Suits(LineLength, weights.Length, dots.Length))
+        {
+            ShortRowKernel.AddAndDotNext(Span.Lines(first, 2 * weights.Length), weights, sum, x, dots);
+            return;
+        }
+
+        // Long lines fill the cache, so reading the next ones at the same time would only push these out.
+        DenseKernels.AddLines(Span.Lines(first, weights.Length), weights, sum, backwards: true);
+        DotLines(first + weights.Length, x, dots);
     }
 
     private protected override double Entry(int line, int position) => Line(line)[position];

@@ -123,7 +123,6 @@ internal static class MatrixProducts
             Span<double> sum = partials.Sum(part);
             sum.Clear();
 
-            ReadOnlyMatrixSpan dense = matrix is DenseMatrix stored ? stored.Span : default;
             double value = 0;
             int count = Math.Min(block, rows);
             matrix.DotLines(row, x, predictions.Slice(row, count));
@@ -131,11 +130,7 @@ internal static class MatrixProducts
             {
                 value += function.Slopes(row, predictions.Slice(row, count), slopes.Slice(row, count));
                 int next = Math.Min(block, end - row - count);
-                Span<double> weights = slopes.Slice(row, count), dots = predictions.Slice(row + count, next);
-                if (dense.Rows > 0 && ShortRowKernel.Suits(x.Length, count, next))
-                    ShortRowKernel.AddAndDotNext(dense.Lines(row, count + next), weights, sum, x, dots);
-                else
-                    matrix.AddLinesAndDotNext(row, weights, sum, x, dots);
+                matrix.AddLinesAndDotNext(row, slopes.Slice(row, count), sum, x, predictions.Slice(row + count, next));
                 (row, count) = (row + count, next);
             }
             (part == 0 ? ref firstValue[0] : ref partials.Value(part)) = value;

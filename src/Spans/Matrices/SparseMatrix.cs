@@ -91,35 +91,11 @@ public sealed class SparseMatrix : Matrix
         return new(indices.Slice(start, count), values.Slice(IsUniform ? 0 : start, count), IsUniform);
     }
 
-    // A counting sort. Equal values are the same in any order, so they are shared and not sorted.
-    [MethodImpl(Simd.Hot)]
+    // Equal values are the same in any order, so they are shared and not sorted.
     private SparseMatrix InOtherLayout(bool uniform)
     {
-        ReadOnlySpan<int> starts = Starts.Span, indices = Indices.Span;
-        ReadOnlySpan<double> values = Values.Span;
-        int[] newStarts = new int[LineLength + 1], newIndices = GC.AllocateUninitializedArray<int>(indices.Length);
-        AlignedBuffer sorted = AlignedBuffer.Uninitialized(uniform ? 0 : values.Length);
-        Span<double> newValues = sorted;
-        foreach (int index in indices)
-            newStarts[index]++;
-        for (int i = 1; i < newStarts.Length; i++)
-            newStarts[i] += newStarts[i - 1];
-
-        // Filling backwards turns each line's end into its start, and leaves its indices increasing.
-        for (int line = starts.Length - 2; line >= 0; line--)
-        {
-            for (int k = starts[line], end = starts[line + 1]; k < end; k++)
-            {
-                int place = --newStarts[indices[k]];
-                newIndices[place] = line;
-                Simd.Prefetch(in newIndices[place], byteOffset: -64);
-                if (uniform)
-                    continue;
-                newValues[place] = values[k];
-                Simd.Prefetch(in newValues[place], byteOffset: -64);
-            }
-        }
-        return new(newStarts, newIndices, uniform ? Values : sorted.Memory, Rows, Columns, OtherLayout) { IsUniform = uniform };
+        var sorted = new SparseTransposition(this, withValues: !uniform);
+        return new(sorted.Starts, sorted.Indices, uniform ? Values : sorted.Values, Rows, Columns, OtherLayout) { IsUniform = uniform };
     }
 
     private Range Extent(int line)

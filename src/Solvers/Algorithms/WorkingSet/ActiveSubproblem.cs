@@ -49,21 +49,17 @@ internal sealed class ActiveSubproblem
         model.Work = 0;
         penalty.TouchAt(z);
         if (state.Loss.IsQuadratic)
-            Descend(z, gradient, goal);
-        else
-            TakeNewtonSteps(z, gradient, goal);
-        set.Scatter(z, x);
-
-        if (state.Loss.IsQuadratic)
         {
-            if (coarse is null)
-            {
-                state.MoveTo(x);
-                return;
-            }
+            Descend(z, gradient, goal);
             model.Combine(z, state.Predictions);
             state.UpdateRows();
         }
+        else
+        {
+            TakeNewtonSteps(z, gradient, goal);
+        }
+
+        set.Scatter(z, x);
         state.UpdateGradient(coarse);
         if (state.IsBounded)
         {

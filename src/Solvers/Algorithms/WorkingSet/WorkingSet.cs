@@ -213,7 +213,9 @@ public sealed class WorkingSet : Solver
             x.Span.Clear();
             if (design.HasIntercept && state.Loss.BestConstant() is double constant && double.IsFinite(constant))
                 x[design.Features] = constant;
-            state.MoveTo(x);
+            state.Predictions.Fill(design.HasIntercept ? x[design.Features] : 0);
+            state.UpdateRows();
+            state.UpdateGradient(coarse: null);
         }
         scale = scale > 0 ? scale : state.CurrentScale();
         activePenalty.Pivot = -1;

@@ -1,0 +1,105 @@
+using System.Runtime.CompilerServices;
+
+namespace HpcDc.Spans;
+
+/// <summary>The arrays of a sparse matrix in its other layout, by a counting sort.</summary>
+/// <remarks>
+/// Sorting straight into a million lines would miss the cache on every write. So the entries first go to a few hundred bands of
+/// lines, each of which then fits in cache and is sorted in place.
+/// </remarks>
+internal sealed class SparseTransposition
+{
+    private const int Bands = 256, MostLinesSortedDirectly = 4096;
+
+    private readonly AlignedBuffer values;
+
+    public SparseTransposition(SparseMatrix source, bool withValues)
+    {
+        int count = source.Indices.Length, shift = 0;
+        (Starts, Indices) = (new int[source.LineLength + 1], GC.AllocateUninitializedArray<int>(count));
+        values = AlignedBuffer.Uninitialized(withValues ? count : 0);
+        while (source.LineLength > MostLinesSortedDirectly && source.LineLength >> shift >= Bands && shift < 16)
+            shift++;
+        if (shift == 0)
+        {
+            Distribute(source, shift, Starts, []);
+            return;
+        }
+
+        int[] bandStarts = new int[((source.LineLength - 1) >> shift) + 2];
+        ushort[] lineInBand = GC.AllocateUninitializedArray<ushort>(count);
+        Distribute(source, shift, bandStarts, lineInBand);
+        int widest = bandStarts.Zip(bandStarts.Skip(1), (start, end) => end - start).Max();
+        (int[] spareIndices, double[] spareValues) = (new int[widest], new double[withValues ? widest : 0]);
+        for (int band = 0; band < bandStarts.Length - 1; band++)
+        {
+            Span<int> starts = Starts.AsSpan(band << shift, Math.Min(1 << shift, source.LineLength - (band << shift)));
+            SortBand(bandStarts[band], lineInBand.AsSpan(bandStarts[band]..bandStarts[band + 1]), starts, spareIndices, spareValues);
+        }
+        Starts[^1] = count;
+    }
+
+    public int[] Starts { get; }
+
+    public int[] Indices { get; }
+
+    public ReadOnlyMemory<double> Values => values.Memory;
+
+    private static void CountsToEnds(Span<int> counts, int first)
+    {
+        foreach (ref int count in counts)
+            first = count += first;
+    }
+
+    // Filling backwards turns each end into a start, and leaves the indices increasing.
+    [MethodImpl(Simd.Hot)]
+    private void Distribute(SparseMatrix source, int shift, Span<int> ends, Span<ushort> lineInBand)
+    {
+        ReadOnlySpan<int> starts = source.Starts.Span, indices = source.Indices.Span;
+        ReadOnlySpan<double> from = source.Values.Span;
+        Span<int> newIndices = Indices;
+        Span<double> newValues = values;
+        foreach (int index in indices)
+            ends[index >> shift]++;
+        CountsToEnds(ends, 0);
+        for (int line = starts.Length - 2; line >= 0; line--)
+        {
+            for (int k = starts[line], end = starts[line + 1]; k < end; k++)
+            {
+                int place = --ends[indices[k] >> shift];
+                Put(newIndices, place, line);
+                if (!newValues.IsEmpty)
+                    Put(newValues, place, from[k]);
+                if (!lineInBand.IsEmpty)
+                    Put(lineInBand, place, (ushort)(indices[k] & ((1 << shift) - 1)));
+            }
+        }
+    }
+
+    [MethodImpl(Simd.Inline)]
+    private static void Put<T>(Span<T> target, int place, T value) where T : unmanaged
+    {
+        target[place] = value;
+        Simd.Prefetch(in target[place], byteOffset: -64);
+    }
+
+    [MethodImpl(Simd.Hot)]
+    private void SortBand(int first, ReadOnlySpan<ushort> lines, Span<int> ends, Span<int> spareIndices, Span<double> spareValues)
+    {
+        Span<int> indices = Indices;
+        Span<double> sorted = values;
+        indices.Slice(first, lines.Length).CopyTo(spareIndices);
+        if (!sorted.IsEmpty)
+            sorted.Slice(first, lines.Length).CopyTo(spareValues);
+        foreach (ushort line in lines)
+            ends[line]++;
+        CountsToEnds(ends, first);
+        for (int k = lines.Length - 1; k >= 0; k--)
+        {
+            int place = --ends[lines[k]];
+            indices[place] = spareIndices[k];
+            if (!sorted.IsEmpty)
+                sorted[place] = spareValues[k];
+        }
+    }
+}
