@@ -9,16 +9,21 @@ internal sealed class Tool
     {
         new System.CommandLine.Help.HelpOption(),
         new VersionOption(),
+        new RecoverCommand(),
+        new ImputeCommand(),
+        new FitCommand(),
+        new PredictCommand(),
+        new PhaseCommand(),
+        new QpCommand(),
+        new RestoreCommand(),
+        new DeblurCommand(),
+        new RpcaCommand(),
+        new BatchCommand(),
+        new InfoCommand(),
     };
 
     // A file name may start with @, so there are no response files.
     private readonly ParserConfiguration parsing = new() { ResponseFileTokenReplacer = null };
-
-    public Tool()
-    {
-        foreach (Type type in typeof(Tool).Assembly.GetTypes().Where(type => !type.IsAbstract && type.IsSubclassOf(typeof(ToolCommand))))
-            root.Add((Command)Activator.CreateInstance(type)!);
-    }
 
     public ParseResult Parse(IReadOnlyList<string> args) => root.Parse(args, parsing);
 

@@ -40,6 +40,9 @@ internal sealed class GramModel : QuadraticModel
 
     public override bool Extends => constantHessian;
 
+    // A column admitted in vain costs its products with all the others.
+    public override double Growth => 0.4;
+
     public override ReadOnlySpan<double> Curvatures => curvatures.Slice(0, order);
 
     private MatrixSpan Gram => new(gram, order, order, MatrixLayout.ColumnMajor, stride);

@@ -16,6 +16,9 @@ internal abstract class QuadraticModel(DesignMatrix design, ActiveSet set)
     /// <summary>Whether a larger set reuses the work done for a smaller one, so that idle members are better kept.</summary>
     public abstract bool Extends { get; }
 
+    /// <summary>The columns to admit in a round, as a share of the support.</summary>
+    public abstract double Growth { get; }
+
     /// <summary>The cost of all that it has done. The owner resets it.</summary>
     public double Work { get; set; }
 

@@ -29,6 +29,8 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
 
     public override bool Extends => false;
 
+    public override double Growth => 1;
+
     public override ReadOnlySpan<double> Curvatures => curvatures.Slice(0, Set.Count);
 
     [MethodImpl(Simd.Hot)]

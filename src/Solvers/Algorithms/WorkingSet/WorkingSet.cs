@@ -187,7 +187,7 @@ public sealed class WorkingSet : Solver
         penalty.Lambda = roundLambda = Math.Max(lambda, Math.Min(reachable, roundLambda / 2));
 
         int support = set.Count - set.Gather(x, members).Count(0.0);
-        int wanted = Math.Min(Math.Max(FewestAdmitted, support), screen.Capacity);
+        int wanted = Math.Min(Math.Max(FewestAdmitted, (int)(model.Growth * support)), screen.Capacity);
         if (!model.Extends || (fallback is not null && set.Count + wanted > model.Capacity))
             ResetSet();
         if (fallback is not null && set.Count > model.Capacity - model.Capacity / 8)
