@@ -47,6 +47,15 @@ public sealed class RecoverCommandTests : IDisposable
     }
 
     [Fact]
+    public void The_reading_flags_reach_the_reader()
+    {
+        tool.Folder.Write("A.txt", "7|8\n2,0|0\n0|4,0\n");
+        tool.Save("c.npy", [1, 1]);
+        tool.Json("recover A.txt c.npy --delimiter | --decimal comma --header yes --lambda 0 -o x.npy");
+        Close.Vectors([0.5, 0.25], tool.Load("x.npy"), 1e-12);
+    }
+
+    [Fact]
     public void Each_column_of_the_measurements_is_a_problem()
     {
         tool.Save("B.npy", DenseMatrix.ColumnMajor(b.Concat(new double[40]).Concat(b.Select(v => -2 * v)).ToArray(), 40, 3));

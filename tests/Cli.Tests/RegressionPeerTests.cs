@@ -25,13 +25,15 @@ public class RegressionPeerTests
         subprocess.run(['Rscript', '-'], check=True, text=True, input=f"""
             suppressMessages(library(glmnet))
             x <- readMM('x.mtx')
-            x <- if (nrow(x) < 1000) as.matrix(x) else as(x, 'CsparseMatrix')
+            small <- nrow(x) < 1000
+            glmnet.control(fdev = 0)
+            x <- if (small) as.matrix(x) else as(x, 'CsparseMatrix')
             y <- scan('y.txt', quiet = TRUE)
             for (i in {first // 4}:1) for (w in 0:1) for (s in 0:1) {{
-              fit <- glmnet(x, y, '{family}', weights = 1 + w * (seq_along(y) - 1) %% 3, lambda = {lam} * c(4, 2, 1),
-                            intercept = i == 1, standardize = s == 1, thresh = 1e-12, maxit = 3e4,
-                            type.logistic = if (i && s) 'modified.Newton' else 'Newton')  # its plain Newton steps cycle on w8a there
-              write(as.vector(coef(fit)[, 3]), 'glmnet.txt', 1, append = TRUE)
+              fit <- glmnet(x, y, '{family}', weights = 1 + w * (seq_along(y) - 1) %% 3, lambda = {lam} * 1.5 ^ (12:0),
+                            intercept = i == 1, standardize = s == 1, thresh = 1e-12, maxit = if (small) 1e6 else 2e4,
+                            type.logistic = if (!small && i && s) 'modified.Newton' else 'Newton')  # plain Newton cycles there
+              write(as.vector(coef(fit)[, 13]), 'glmnet.txt', 1, append = TRUE)
             }}""")
         glmnet, ours = np.loadtxt('glmnet.txt').reshape(8 - first, -1), ours.reshape(8 - first, -1)
         out = dict(ours=[], glmnet=[], sklearn=[])
