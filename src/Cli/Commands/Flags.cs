@@ -73,7 +73,6 @@ internal static class Flags
         {
             Description = description,
             HelpName = value,
-            Arity = ArgumentArity.ExactlyOne,
             CustomParser = result =>
             {
                 T? parsed = parse(result.Tokens[0].Value);

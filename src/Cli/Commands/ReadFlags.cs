@@ -7,10 +7,17 @@ internal sealed class ReadFlags
 {
     private readonly Option<char?> delimiter = Character("--delimiter", "The character between cells, or tab or space.");
     private readonly Option<char?> decimalMark = Character("--decimal", "The decimal mark: . or ,");
-    private readonly Option<bool?> header = Flags.Choice("--header", "Whether a table's first row names its columns.", ("yes", true), ("no", false));
+    private readonly Option<Answer?> header = Flags.Choice<Answer>("--header", "Whether a table's first row names its columns.");
     private readonly Option<string> encoding = Flags.Text("--encoding", "NAME", "The encoding of text, such as windows-1252.");
     private readonly Option<string> sheet = Flags.Text("--sheet", "NAME", "The sheet of an .xlsx file.");
     private readonly Option<int?> indexBase = Flags.Count("--index-base", "0|1", "The first feature index of LIBSVM files.", least: 0, most: 1);
+
+    // The parser gives a flag of type bool no value but true or false.
+    private enum Answer
+    {
+        Yes,
+        No,
+    }
 
     public Option[] All => [delimiter, decimalMark, header, encoding, sheet, indexBase];
 
@@ -18,7 +25,7 @@ internal sealed class ReadFlags
     {
         Delimiter = parsed.GetValue(delimiter),
         DecimalSeparator = parsed.GetValue(decimalMark),
-        HasHeader = parsed.GetValue(header),
+        HasHeader = parsed.GetValue(header) is Answer answer ? answer == Answer.Yes : null,
         Encoding = parsed.GetValue(encoding),
         Sheet = parsed.GetValue(sheet),
         IndexBase = parsed.GetValue(indexBase),

@@ -6,24 +6,31 @@ namespace HpcDc.Cli;
 internal sealed class PathFlags
 {
     private readonly Option<int?> folds = Flags.Count("--cv", "K", "The folds of cross-validation; by default 10. With 0, the model is the path's last.", least: 0);
-    private readonly Option<bool?> simplest = Flags.Choice("--rule", "Takes the least error, or the largest lambda within a standard error.", ("min", false), ("1se", true));
+    private readonly Option<Rule?> rule = Flags.Choice(
+        "--rule", "Takes the least error, or the largest lambda within a standard error.", ("min", Rule.Least), ("1se", Rule.Simplest));
     private readonly Option<int?> seed = Flags.Count("--seed", "N", "Decides the folds.", least: 0);
     private readonly Option<int?> count = Flags.Count("--path-length", "N", "The number of lambdas; by default 100.", most: 100_000);
     private readonly Option<double?> ratio = Flags.Positive("--path-ratio", "R", "The last lambda over the first; by default 1e-4, or 0.01 for wide data.");
     private readonly InputOption lambdasFile = new("--lambdas", "A file of decreasing lambdas, in place of the grid.");
     private readonly OutputOption tableFile = new("--path", "Writes each lambda with its status, error and coefficients as CSV.");
 
-    public Option[] All => [folds, simplest, seed, count, ratio, lambdasFile, tableFile];
+    private enum Rule
+    {
+        Least,
+        Simplest,
+    }
+
+    public Option[] All => [folds, rule, seed, count, ratio, lambdasFile, tableFile];
 
     public bool Validates(Job job) => job.Get(folds) != 0;
 
     public bool WantsTable(Job job) => job.Get(tableFile) is not null;
 
-    public PathPoint Choose(Job job, CrossValidation validation) => job.Get(simplest) == true ? validation.WithinOneStandardError : validation.Best;
+    public PathPoint Choose(Job job, CrossValidation validation) => job.Get(rule) == Rule.Simplest ? validation.WithinOneStandardError : validation.Best;
 
     public void RefuseBesideLambda(Job job)
     {
-        if (job.Get(folds) is not null || job.Get(simplest) is not null || job.Get(lambdasFile) is not null)
+        if (job.Get(folds) is not null || job.Get(rule) is not null || job.Get(lambdasFile) is not null)
             throw new UsageException("--lambda fixes the strength, so it does not go with --cv, --rule or --lambdas.");
     }
 
