@@ -29,11 +29,11 @@ public class RegressionPeerTests
             glmnet.control(fdev = 0)
             x <- if (small) as.matrix(x) else as(x, 'CsparseMatrix')
             y <- scan('y.txt', quiet = TRUE)
+            # glmnet has no line search, and converges on w8a only along a fine path.
             for (i in {first // 4}:1) for (w in 0:1) for (s in 0:1) {{
-              fit <- glmnet(x, y, '{family}', weights = 1 + w * (seq_along(y) - 1) %% 3, lambda = {lam} * 1.5 ^ (12:0),
-                            intercept = i == 1, standardize = s == 1, thresh = 1e-12, maxit = if (small) 1e6 else 2e4,
-                            type.logistic = if (!small && i && s) 'modified.Newton' else 'Newton')  # plain Newton cycles there
-              write(as.vector(coef(fit)[, 13]), 'glmnet.txt', 1, append = TRUE)
+              fit <- glmnet(x, y, '{family}', weights = 1 + w * (seq_along(y) - 1) %% 3, lambda = {lam} * 1.03 ^ (150:0),
+                            intercept = i == 1, standardize = s == 1, thresh = 1e-12, maxit = if (small) 1e7 else 5e4)
+              write(as.vector(coef(fit)[, 151]), 'glmnet.txt', 1, append = TRUE)
             }}""")
         glmnet, ours = np.loadtxt('glmnet.txt').reshape(8 - first, -1), ours.reshape(8 - first, -1)
         out = dict(ours=[], glmnet=[], sklearn=[])
