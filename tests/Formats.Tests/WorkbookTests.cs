@@ -57,6 +57,25 @@ public class WorkbookTests : Files
         Refused(() => MatrixFile.Read(Save("arrays.npz", Zip(("a.npy", "")))), ".npz");
     }
 
+    [Fact]
+    public void Shared_and_rich_text_custom_formats_and_error_values_are_read()
+    {
+        Table table = Table.Read(Save("book.xlsx", Zip(
+            ("xl/workbook.xml", "<workbook><workbookPr date1904='1'/><sheet name='S' id='r'/></workbook>"),
+            ("xl/_rels/workbook.xml.rels", "<Relationships><Relationship Id='r' Target='/xl/s.xml'/></Relationships>"),
+            ("xl/sharedStrings.xml", "<sst><si><t>day</t></si><si><r><t>ma</t></r><r><t>ss</t></r><rPh><t>x</t></rPh></si></sst>"),
+            ("xl/styles.xml", "<s><numFmt numFmtId='164' formatCode='dd\\.mm'/><numFmt numFmtId='165' formatCode='[Red]0 \"ms\"'/>"
+                + "<cellXfs><xf/><xf numFmtId='164'/><xf numFmtId='165'/></cellXfs></s>"),
+            ("xl/s.xml", Sheet(
+                "<row><c t='s'><v>0</v></c><c t='s'><v>1</v></c></row>",
+                "<row><c s='1'><v>24107</v></c><c s='2'><f>1+1</f><v>2</v></c></row>",
+                "<row><c s='1'><v>24108</v></c><c t='e'><v>#N/A</v></c></row>")))));
+        Assert.Equal(["day", "mass"], table.ColumnNames);
+        Assert.Equal([2, double.NaN], table.Numbers(1));
+        Assert.True(table.TryGetTimes(0, out double[] seconds));
+        Assert.Equal([0, 86_400], seconds);
+    }
+
     internal static byte[] Book()
     {
         string[] names = ["Cover", "Data", "Series"];

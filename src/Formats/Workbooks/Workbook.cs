@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.IO.Compression;
 using System.Text;
-using ExcelDataReader;
 
 namespace HpcDc.Formats;
 
@@ -19,125 +18,86 @@ internal static class Workbook
 {
     public static Sheet Read(InputFile file)
     {
+        if (!FormatDetector.IsZip(file.Head))
+            throw file.Error("this is an old .xls workbook, or one protected by a password. Save it as .xlsx or CSV.");
         using var source = new MemoryStream(file.ReadAllBytes());
         try
         {
-            if (FormatDetector.IsZip(file.Head))
-                CheckArchive(source, file);
-            // The reader asks for Windows-1252 by number, which only a registered provider can answer.
-            Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
-            using IExcelDataReader reader = ExcelReaderFactory.CreateReader(source);
-            MoveToSheet(reader, file);
-            return Convert(reader, file);
-        }
-        catch (Exception error) when (error is not (DataFormatException or OutOfMemoryException))
-        {
-            throw file.Error($"the workbook is damaged or protected by a password ({error.Message})", error);
-        }
-    }
-
-    private static void CheckArchive(MemoryStream source, InputFile file)
-    {
-        using (var archive = new ZipArchive(source, ZipArchiveMode.Read, leaveOpen: true))
-        {
-            if (archive.GetEntry("xl/workbook.xml") is null)
+            using var archive = new ZipArchive(source, ZipArchiveMode.Read);
+            if (SheetXml.Part(archive, SheetXml.Listing) is null)
                 throw file.Error("this is a zip archive, such as a .npz or .ods file, and not an .xlsx workbook.");
             if (archive.Entries.Any(entry => entry.Length > Limits.BufferedBytes))
                 throw file.Error($"a part of the workbook unpacks to more than the limit of {Limits.BufferedBytes} bytes.");
+            var reader = new CellReader(archive);
+            return Convert(reader, Choose(reader, SheetXml.Sheets(archive), file), file);
         }
-        source.Position = 0;
+        catch (Exception error) when (error is not (DataFormatException or OutOfMemoryException))
+        {
+            throw file.Error($"the workbook is damaged ({error.Message})", error);
+        }
     }
 
-    private static void MoveToSheet(IExcelDataReader reader, InputFile file)
+    private static SheetListing Choose(CellReader reader, List<SheetListing> sheets, InputFile file)
     {
-        List<string> names = [];
-        List<int> withData = [];
-        int? firstWithNumbers = null;
-        do
-        {
-            if (reader.FieldCount > 0 && reader.RowCount > 0 && reader.VisibleState is null or "visible")
-            {
-                withData.Add(names.Count);
-                firstWithNumbers ??= HasNumbers(reader) ? names.Count : null;
-            }
-            names.Add(reader.Name ?? "");
-        }
-        while (reader.NextResult());
-
-        string all = string.Join(", ", names.Select(TextFile.Quote));
-        int chosen = firstWithNumbers ?? withData.FirstOrDefault();
+        string all = string.Join(", ", sheets.Select(sheet => TextFile.Quote(sheet.Name)));
         if (file.Options.Sheet is { } wanted)
         {
-            chosen = names.FindIndex(name => name.Trim().Equals(wanted.Trim(), StringComparison.OrdinalIgnoreCase));
-            if (chosen < 0 && int.TryParse(wanted, NumberStyles.None, CultureInfo.InvariantCulture, out int number)
-                && number <= names.Count)
-                chosen = number - 1;
-            if (chosen < 0)
-                throw file.Error($"there is no sheet {TextFile.Quote(wanted)}; --sheet takes one of {all}.");
+            bool isNumber = int.TryParse(wanted, NumberStyles.None, CultureInfo.InvariantCulture, out int number);
+            return sheets.Find(sheet => sheet.Name.Trim().Equals(wanted.Trim(), StringComparison.OrdinalIgnoreCase))
+                ?? (isNumber ? sheets.ElementAtOrDefault(number - 1) : null)
+                ?? throw file.Error($"there is no sheet {TextFile.Quote(wanted)}; --sheet takes one of {all}.");
         }
-        else if (withData.Count > 1)
-        {
-            file.Notice($"read the sheet {TextFile.Quote(names[chosen])}; --sheet chooses among {all}.");
-        }
-        reader.Reset();
-        for (int skipped = 0; skipped < chosen; skipped++)
-            reader.NextResult();
+
+        // Numbers tell a sheet of data from a cover page.
+        bool HasNumbers(SheetListing sheet) =>
+            reader.Cells(sheet).TakeWhile(cell => cell.Row <= 100).Count(cell => cell.Value is double or DateTime) > 1;
+        List<SheetListing> withData = sheets.FindAll(sheet => sheet.IsVisible && reader.Cells(sheet).Any());
+        SheetListing chosen = withData.Find(HasNumbers) ?? withData.FirstOrDefault() ?? sheets[0];
+        if (withData.Count > 1)
+            file.Notice($"read the sheet {TextFile.Quote(chosen.Name)}; --sheet chooses among {all}.");
+        return chosen;
     }
 
-    /// <summary>Tells a sheet of data from a cover page.</summary>
-    private static bool HasNumbers(IExcelDataReader reader)
+    private static Sheet Convert(CellReader reader, SheetListing sheet, InputFile file)
     {
-        int numbers = 0;
-        for (int row = 0; row < 100 && reader.Read(); row++)
-            numbers += Enumerable.Range(0, reader.FieldCount).Count(column => reader.GetValue(column) is double or DateTime);
-        return numbers > 1;
-    }
-
-    private static Sheet Convert(IExcelDataReader reader, InputFile file)
-    {
-        using var csv = new MemoryStream();
-        int firstUsed = int.MaxValue, lastUsed = -1;
-        List<object?[]> rows = [];
-        while (reader.Read())
+        (int firstColumn, int lastColumn, int lastRow) = (int.MaxValue, 0, 0);
+        List<(int Row, int Column, object Value)> cells = [];
+        foreach ((int row, int column, object value) in reader.Cells(sheet))
         {
-            if ((rows.Count + 1L) * reader.FieldCount > Limits.SheetCells)
+            if (cells.Count > 0 && (row, column).CompareTo((lastRow, cells[^1].Column)) <= 0)
+                throw new InvalidDataException($"Cell {SheetXml.Reference(column, row)} is out of order.");
+            (firstColumn, lastColumn, lastRow) = (Math.Min(firstColumn, column), Math.Max(lastColumn, column), row);
+            if ((long)lastRow * lastColumn > Limits.SheetCells)
                 throw file.Error($"the sheet spans more than the limit of {Limits.SheetCells} cells; save it as CSV.");
-            object?[] row = new object?[reader.FieldCount];
-            for (int column = 0; column < row.Length; column++)
-            {
-                if ((row[column] = reader.GetValue(column)) is not (null or ""))
-                    (firstUsed, lastUsed) = (Math.Min(firstUsed, column), Math.Max(lastUsed, column));
-            }
-            rows.Add(row);
+            cells.Add((row, column, value));
         }
-        if (lastUsed < 0)
-            throw file.Error($"the sheet {TextFile.Quote(reader.Name ?? "")} is empty.");
+        if (cells.Count == 0)
+            throw file.Error($"the sheet {TextFile.Quote(sheet.Name)} is empty.");
 
-        foreach (object?[] row in rows)
+        using var csv = new MemoryStream();
+        for (int row = 1, next = 0; row <= lastRow; row++)
         {
-            for (int column = firstUsed; column <= lastUsed; column++)
+            for (int column = firstColumn; column <= lastColumn; column++)
             {
-                csv.Write(Encoding.UTF8.GetBytes(Format(row[column], file.Options.DecimalSeparator)));
-                csv.WriteByte((byte)(column < lastUsed ? ',' : '\n'));
+                if (next < cells.Count && (cells[next].Row, cells[next].Column) == (row, column))
+                    csv.Write(Encoding.UTF8.GetBytes(Format(cells[next++].Value, file.Options.DecimalSeparator)));
+                csv.WriteByte((byte)(column < lastColumn ? ',' : '\n'));
             }
             if (csv.Length > Limits.BufferedBytes)
                 throw file.Error($"the sheet's text is over the limit of {Limits.BufferedBytes} bytes.");
         }
         ReadOptions options = file.Options with { Delimiter = ',', Encoding = null };
-        return new(file, reader.Name ?? "", firstUsed, new(file.Path, options, csv.ToArray()));
+        return new(file, sheet.Name, firstColumn - 1, new(file.Path, options, csv.ToArray()));
     }
 
-    private static string Format(object? value, char? point) => value switch
+    private static string Format(object value, char? point) => value switch
     {
-        null => "",
-        string text => TableWriter.QuoteIfNeeded(text.ReplaceLineEndings(" "), ','),
         double number when point == ',' => $"\"{number.ToString(CultureInfo.InvariantCulture).Replace('.', ',')}\"",
-        bool truth => truth ? "TRUE" : "FALSE",
+        double number => number.ToString(CultureInfo.InvariantCulture),
         DateTime time => time.ToString(PatternFor(time), CultureInfo.InvariantCulture),
-        _ => System.Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
+        _ => TableWriter.QuoteIfNeeded(((string)value).ReplaceLineEndings(" "), ','),
     };
 
-    /// <summary>A time without a date is stored as a day in 1899.</summary>
     private static string PatternFor(DateTime time) =>
-        time.Year < 1900 ? "HH:mm:ss.FFF" : time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF";
+        time.Year == 1 ? "HH:mm:ss.FFF" : time.TimeOfDay == TimeSpan.Zero ? "yyyy-MM-dd" : "yyyy-MM-dd HH:mm:ss.FFF";
 }

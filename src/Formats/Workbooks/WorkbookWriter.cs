@@ -1,14 +1,14 @@
-using System.Globalization;
 using System.IO.Compression;
 using System.Xml;
 using System.Xml.Linq;
+using static HpcDc.Formats.SheetXml;
 
 namespace HpcDc.Formats;
 
 /// <summary>Puts numbers into some cells of an .xlsx workbook, and keeps its other cells, sheets and formatting.</summary>
 internal static class WorkbookWriter
 {
-    private const string Relations = "xl/_rels/workbook.xml.rels", CalculationChain = "calcChain.xml";
+    private const string CalculationChain = "calcChain.xml";
 
     public static void Rewrite(Stream stream, Sheet sheet, RowLines lines, double[]?[] replacements)
     {
@@ -16,7 +16,7 @@ internal static class WorkbookWriter
         using var target = new ZipArchive(stream, ZipArchiveMode.Create, leaveOpen: true);
         try
         {
-            string sheetPart = PartOf(sheet, source);
+            string sheetPart = Sheets(source).First(listed => listed.Name == sheet.Name).Part.FullName;
             // The chain lists the cells with formulas, so it would be stale. Excel builds it again when it is absent.
             foreach (ZipArchiveEntry part in source.Entries.Where(part => part.Name != CalculationChain))
             {
@@ -35,22 +35,6 @@ internal static class WorkbookWriter
             when (error is XmlException or InvalidDataException or InvalidOperationException or ArgumentException)
         {
             throw sheet.Source.Error("the workbook is damaged, so it cannot be written again; write a .csv instead.", error);
-        }
-    }
-
-    private static string PartOf(Sheet sheet, ZipArchive archive)
-    {
-        XElement listing = Elements("xl/workbook.xml")
-            .First(element => element.Name.LocalName == "sheet" && Attribute(element, "name") == sheet.Name);
-        XElement relation = Elements(Relations).First(element => Attribute(element, "Id") == Attribute(listing, "id"));
-        string path = Attribute(relation, "Target") ?? "";
-        path = path.StartsWith('/') ? path[1..] : "xl/" + path;
-        return archive.Entries.First(part => part.FullName.Equals(path, StringComparison.OrdinalIgnoreCase)).FullName;
-
-        IEnumerable<XElement> Elements(string name)
-        {
-            using Stream part = archive.Entries.First(entry => entry.FullName == name).Open();
-            return Load(part).Descendants();
         }
     }
 
@@ -86,54 +70,27 @@ internal static class WorkbookWriter
         data.ReplaceNodes(rows.Values);
     }
 
-    /// <summary>Gives every row or cell its reference. One that has none comes straight after the one before.</summary>
+    /// <summary>Gives every row or cell its reference.</summary>
     private static SortedDictionary<int, XElement> Number(
         IEnumerable<XElement> elements, Func<string, int> parse, Func<int, string> format)
     {
         SortedDictionary<int, XElement> numbered = [];
-        int number = 0;
-        foreach (XElement element in elements)
+        foreach ((int number, XElement element) in Numbered(elements, parse))
         {
-            number = Attribute(element, "r") is { } reference ? parse(reference) : number + 1;
             element.SetAttributeValue("r", format(number));
             numbered[number] = element;
         }
         return numbered;
     }
 
-    private static int RowNumber(string reference) =>
-        int.TryParse(reference, CultureInfo.InvariantCulture, out int row)
-            ? row
-            : throw new InvalidDataException("A row has no number.");
-
-    private static int ColumnNumber(string reference) =>
-        reference.TakeWhile(char.IsAsciiLetter).Aggregate(0, (number, letter) => 26 * number + (letter & 31));
-
-    private static string Reference(int column, int row)
-    {
-        string reference = $"{row}";
-        for (; column > 0; column = (column - 1) / 26)
-            reference = (char)('A' + (column - 1) % 26) + reference;
-        return reference;
-    }
-
     private static bool NamesCalculationChain(XElement element) =>
         element.Attributes().Any(attribute => attribute.Value.EndsWith(CalculationChain, StringComparison.Ordinal));
 
-    private static string? Attribute(XElement element, string name) =>
-        element.Attributes().FirstOrDefault(attribute => attribute.Name.LocalName == name)?.Value;
-
     private static void Edit(Stream input, Stream output, Action<XElement> edit)
     {
-        XElement root = Load(input);
+        using var reader = XmlReader.Create(input);
+        XElement root = XElement.Load(reader);
         edit(root);
         root.Save(output, SaveOptions.DisableFormatting);
-    }
-
-    // XmlReader refuses document types by default, and with them entities that expand without bound.
-    private static XElement Load(Stream part)
-    {
-        using var reader = XmlReader.Create(part);
-        return XElement.Load(reader);
     }
 }
