@@ -1,6 +1,8 @@
 namespace HpcDc.Bench;
 
-/// <summary>Robust PCA at n = 512 against the NumPy reference. Our time includes preparation and the allocation of the answer.</summary>
+/// <summary>
+/// Robust PCA at n = 512 against the NumPy reference. Our time includes preparation and the allocation of the answer.
+/// </summary>
 internal sealed class RobustPcaComparison : IComparison
 {
     public IEnumerable<Row> Run()
@@ -22,13 +24,16 @@ internal sealed class RobustPcaComparison : IComparison
             {
                 using var model = new RobustPca(data, options: options);
                 double[] x = new double[truth.Length];
-                return (x, model.Solve(x, new double[x.Length], out _));
+                return (x, model.Solve(x, new double[x.Length]).Solve);
             });
             string accuracy = $"error {LowRankSample.Error(lowRank, truth):0.00e0} against {peer[$"{method} error"]:0.00e0}";
             return new(
-                $"Robust PCA 512 x 512, {how}", method == "printed" ? "NumPy Algorithm 5.2" : "NumPy Algorithm 5.2 with continuation",
+                $"Robust PCA 512 x 512, {how}",
+                method == "printed" ? "NumPy Algorithm 5.2" : "NumPy Algorithm 5.2 with continuation",
                 seconds, peer[$"{method} seconds"], target,
-                options.Lambda is null ? accuracy : $"{accuracy}, {Row.ObjectiveGap(result.Objective, peer[$"{method} objective"])}");
+                options.Lambda is null
+                    ? accuracy
+                    : $"{accuracy}, {Row.ObjectiveGap(result.Objective, peer[$"{method} objective"])}");
         }
     }
 

@@ -29,7 +29,8 @@ internal sealed class UbamaDeblurringPaper : IPaper
             Print("ubama", new() { Solver = BlindDeconvolutionSolver.Ubama });
             Print("ubama-entropy", new() { Solver = BlindDeconvolutionSolver.UbamaEntropy });
             Print(
-                "ubama, damping 30, inertial", new() { Solver = BlindDeconvolutionSolver.Ubama, KernelDamping = 30, Inertial = true });
+                "ubama, damping 30, inertial",
+                new() { Solver = BlindDeconvolutionSolver.Ubama, KernelDamping = 30, Inertial = true });
             Print("auto", new());
 
             void Print(string label, BlindDeconvolutionOptions options)
@@ -81,7 +82,8 @@ internal sealed class UbamaDeblurringPaper : IPaper
             Trial sharp = Run(model, truth, path: null, seed: 1);
             output.WriteLine(
                 $"| {name} | {shape} | {string.Join(" | ", byPath)} | {Summary(trials.Select(trial => trial.Gain))} " +
-                $"| {Summary(trials.Select(trial => trial.GainIfKnown))} | {trials.Count(trial => trial.Found)} of {trials.Length} " +
+                $"| {Summary(trials.Select(trial => trial.GainIfKnown))} " +
+                $"| {trials.Count(trial => trial.Found)} of {trials.Length} " +
                 $"| {(sharp.Found ? $"{sharp.Gain:F1}" : "unchanged")} |");
         }
     }

@@ -13,7 +13,8 @@ internal sealed class UbamaRpcaPaper : IPaper
     {
         output.WriteLine("### UBAMA, Table 3: robust PCA\n");
         output.WriteLine(
-            "| n, r | Solver, parameters | Trials | Rank | X error × 1000 | Y error | Iterations |\n|---|---|--:|--:|--:|--:|--:|");
+            "| n, r | Solver, parameters | Trials | Rank | X error × 1000 | Y error | Iterations |\n" +
+            "|---|---|--:|--:|--:|--:|--:|");
         foreach ((int n, double lowRankError, double sparseError, int iterations) in Published.Take(full ? Published.Length : 1))
         {
             var recipe = new LowRankRecipe(n, n, n / 32);
@@ -29,7 +30,8 @@ internal sealed class UbamaRpcaPaper : IPaper
                 Print("ubama, paper's", paper with { Solver = RobustPcaSolver.Ubama }, full && n < LargestWithFullSvd ? 5 : 1);
             Print("auto, paper's", paper, samples.Length);
             Print(
-                "auto, convex", paper with { LowRankCap = double.PositiveInfinity, SparseCap = double.PositiveInfinity }, samples.Length);
+                "auto, convex", paper with { LowRankCap = double.PositiveInfinity, SparseCap = double.PositiveInfinity },
+                samples.Length);
             Print("auto, from the data", new(), samples.Length);
 
             void Print(string label, RobustPcaOptions options, int trials)
@@ -51,8 +53,9 @@ internal sealed class UbamaRpcaPaper : IPaper
         double[] x = new double[sample.LowRank.Length], y = new double[x.Length];
         SolveOptions limits =
             options.Solver == RobustPcaSolver.Ubama ? new() { Tolerance = 0, Observer = new SmallChange(x.Length) } : default;
-        SolveResult result = model.Solve(x, y, out RobustPcaSummary summary, limits);
-        return new(summary.Rank, LowRankSample.Error(x, sample.LowRank), LowRankSample.Error(y, sample.Sparse), result.Iterations);
+        RobustPcaResult result = model.Solve(x, y, limits);
+        return new(
+            result.Rank, LowRankSample.Error(x, sample.LowRank), LowRankSample.Error(y, sample.Sparse), result.Solve.Iterations);
     }
 
     private sealed record Trial(int Rank, double LowRankError, double SparseError, int Iterations);

@@ -28,6 +28,6 @@ public class RobustPcaBenchmarks
     public SolveResult Solve()
     {
         Array.Clear(lowRank);
-        return model.Solve(lowRank, sparse, out _);
+        return model.Solve(lowRank, sparse).Solve;
     }
 }

@@ -1,4 +1,4 @@
-"""Times the NumPy reference of the paper's blind deconvolution on camera at 256 x 256, for as many iterations as the argument says."""
+"""Times the NumPy reference of the paper's blind deconvolution on camera at 256 x 256, for the given number of iterations."""
 import sys
 
 import ubama

@@ -1,4 +1,4 @@
-"""Writes the synthetic pictures in this folder: a drawing, the same blurred, noisy and scratched, and the mask of the scratches."""
+"""Writes the synthetic pictures in this folder: a drawing, the same blurred, noisy and scratched, and its mask."""
 from pathlib import Path
 
 import numpy as np
@@ -37,4 +37,5 @@ rows, columns = np.mgrid[:HEIGHT, :WIDTH]
 mask = (abs(rows - 0.6 * columns - 6) > 1.5) & (abs(rows - 30 - 12 * np.cos(columns / 20)) > 1) & (rng.random(rows.shape) > 0.2)
 save("picture-truth.png", truth)
 save("picture-mask.png", mask)
-save("picture.png", mask[..., None] * (convolve(truth, disk / disk.sum(), mode="reflect") + 0.02 * rng.standard_normal(truth.shape)))
+blurred = convolve(truth, disk / disk.sum(), mode="reflect")
+save("picture.png", mask[..., None] * (blurred + 0.02 * rng.standard_normal(truth.shape)))

@@ -1,4 +1,4 @@
-"""Writes shaken.png: a synthetic picture of scattered tiles and disks, blurred along a curved path 11 pixels across, with noise."""
+"""Writes shaken.png: a synthetic picture of tiles and disks, blurred along a curved path 11 pixels across, with noise."""
 from pathlib import Path
 
 import numpy as np

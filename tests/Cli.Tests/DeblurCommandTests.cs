@@ -76,8 +76,8 @@ public sealed class DeblurCommandTests : IDisposable
     {
         tool.Folder.Write("guess.csv", "1,2,1\n2,5,3\n1,4,1\n");
         JsonElement report = tool.Json(
-            $"deblur shaken.npy --kernel-size 3 --solver {solver} --lambda 2e4 --tau 500 --kernel-damping 4 --inertial --repeat 2 " +
-            "--start truth.npy --start-kernel guess.csv --tol 0 --max-iter 10 --kernel k.npy -o x.npy",
+            $"deblur shaken.npy --kernel-size 3 --solver {solver} --lambda 2e4 --tau 500 --kernel-damping 4 --inertial " +
+            "--repeat 2 --start truth.npy --start-kernel guess.csv --tol 0 --max-iter 10 --kernel k.npy -o x.npy",
             exitCode: 1);
 
         Dictionary<string, double[]> expected = Python.Run(

@@ -40,6 +40,24 @@ public class DeblurQualityTests
         }
     }
 
+    [Theory]
+    [InlineData(0)]
+    [InlineData(0.005)]
+    public void A_picture_that_is_a_little_soft_by_nature_comes_back_unchanged(double noise)
+    {
+        double[] text = Python.Run("from skimage import data\nout['x'] = data.text() / 255")["x"];
+        AssertUnchanged(ShakenPicture.Of(text, 172, 448, path: null, seed: 1, noise: noise));
+    }
+
+    [Fact]
+    public void A_streak_of_six_pixels_is_still_found()
+    {
+        PointSpread streak = PointSpread.Motion(6, 25);
+        var kernel = DenseMatrix.RowMajor(streak.Values.ToArray(), streak.Height, streak.Width);
+        foreach (double[] truth in Names.Select(Reduced))
+            Assert.InRange(Gain(new(truth, 256, 256, [], new Random(3).Damaged(truth.Blurred(256, 256, kernel), 0.01))), 1, 20);
+    }
+
     [Fact]
     public void Pictures_without_a_blur_to_find_come_back_unchanged()
     {

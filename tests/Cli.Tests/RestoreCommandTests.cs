@@ -42,7 +42,8 @@ public sealed class RestoreCommandTests : IDisposable
 
         Close.Vectors(expected["x"], tool.Load("x.npy"), 1e-10);
         Close.Relative(expected["objective"][0], report.GetProperty("objective").GetDouble(), 1e-10);
-        Assert.Equal((solver, 26), (report.GetProperty("solver").GetString(), File.ReadAllLines(tool.Folder["trace.csv"]).Length));
+        Assert.Equal(
+            (solver, 26), (report.GetProperty("solver").GetString(), File.ReadAllLines(tool.Folder["trace.csv"]).Length));
     }
 
     [Theory]
@@ -81,6 +82,23 @@ public sealed class RestoreCommandTests : IDisposable
     }
 
     [Fact]
+    public void Grey_levels_that_a_png_cannot_hold_are_not_clipped_in_silence()
+    {
+        Save("levels.npy", [.. noisy.Select(value => 255 * value)]);
+
+        Assert.Contains("are clipped in", tool.Run("restore levels.npy -o x.png").Error);
+        Assert.Equal("", tool.Run("restore levels.npy -o x.npy").Error);
+        Assert.Equal("", tool.Run("restore noisy.npy -o y.png").Error);
+    }
+
+    [Fact]
+    public void A_folder_is_not_a_picture()
+    {
+        Directory.CreateDirectory(tool.Folder["album"]);
+        Assert.Contains("album is a folder", tool.Run("restore album -o x.png").Error);
+    }
+
+    [Fact]
     public void NaN_is_missing_just_as_a_zero_in_the_mask_is()
     {
         Save("gaps.npy", [.. noisy.Zip(tool.Load("mask.npy"), (value, known) => known == 0 ? double.NaN : value)]);
@@ -113,6 +131,7 @@ public sealed class RestoreCommandTests : IDisposable
     [InlineData("noisy.npy --psf small.csv", "small.csv", "sums to zero")]
     [InlineData("small.csv --psf truth.npy", "PSF is 40 x 52", "larger than the image of 2 x 3")]
     [InlineData("noisy.npy --psf disk", "disk:RADIUS")]
+    [InlineData("noisy.npy --psf gauss:2", "gaussian:DEVIATION")]
     [InlineData("noisy.npy --psf motion:5:x", "motion:LENGTH")]
     [InlineData("noisy.npy --psf gaussian:1e9", "pixels across")]
     [InlineData("noisy.npy --psf absent.npy", "absent.npy", "no such file")]

@@ -29,7 +29,8 @@ public sealed class RpcaCommandTests : IDisposable
     public void A_mask_does_what_NaN_does_and_a_start_saves_steps()
     {
         double[] entries = sample.Data.ToArray();
-        tool.Save("full.npy", DenseMatrix.RowMajor(Array.ConvertAll(entries, value => double.IsNaN(value) ? -999 : value), 40, 60));
+        tool.Save(
+            "full.npy", DenseMatrix.RowMajor(Array.ConvertAll(entries, value => double.IsNaN(value) ? -999 : value), 40, 60));
         tool.Save("mask.csv", DenseMatrix.RowMajor(Array.ConvertAll(entries, value => double.IsNaN(value) ? 0.0 : 1), 40, 60));
         int cold = tool.Json("rpca b.npy --low-rank x.csv").GetProperty("iterations").GetInt32();
         tool.Json("rpca full.npy --mask mask.csv --low-rank masked.npy");
@@ -40,7 +41,8 @@ public sealed class RpcaCommandTests : IDisposable
     [Fact]
     public void The_papers_parameters_reach_the_papers_method_and_it_can_be_resumed()
     {
-        const string Paper = "rpca b.npy --solver ubama --lambda 0.5 --tau 0.1 --kappa1 20 --kappa2 inf --mu 1.2 --nu 1.5 --tol 0";
+        const string Paper =
+            "rpca b.npy --solver ubama --lambda 0.5 --tau 0.1 --kappa1 20 --kappa2 inf --mu 1.2 --nu 1.5 --tol 0";
         tool.Json($"{Paper} --max-iter 4 --low-rank x.npy --sparse y.npy", exitCode: 1);
         tool.Json($"{Paper} --max-iter 6 --start x.npy --start-sparse y.npy --low-rank resumed.npy", exitCode: 1);
 
@@ -55,7 +57,7 @@ public sealed class RpcaCommandTests : IDisposable
             Nu = 1.5,
         });
         double[] x = new double[sample.LowRank.Length];
-        model.Solve(x, new double[x.Length], out _, new() { MaxIterations = 10 }, TestContext.Current.CancellationToken);
+        model.Solve(x, new double[x.Length], new() { MaxIterations = 10 }, TestContext.Current.CancellationToken);
         Close.Vectors(x, tool.Load("resumed.npy"), 1e-10);
     }
 
@@ -103,7 +105,8 @@ public sealed class RpcaCommandTests : IDisposable
                 double sign = bitDepth == 64 ? -1 : 1;
                 Close.Vectors(scene[channel], back.Planes[channel], 0.004);
                 Close.Vectors(
-                    [.. scene[channel].Select((value, pixel) => Walker(frame, pixel) ? sign * value : 0)], front.Planes[channel], 0.004);
+                    [.. scene[channel].Select((value, pixel) => Walker(frame, pixel) ? sign * value : 0)],
+                    front.Planes[channel], 0.004);
             }
         }
     }
@@ -114,7 +117,8 @@ public sealed class RpcaCommandTests : IDisposable
         double[][] scene = WriteFrames(3, 8, "png");
         for (int frame = 0; frame < FrameCount; frame++)
             WritePicture(
-                $"masks/f{frame}.png", Side, [[.. Enumerable.Range(0, Side * Side).Select(pixel => Walker(frame, pixel) ? 0.0 : 1)]]);
+                $"masks/f{frame}.png", Side,
+                [[.. Enumerable.Range(0, Side * Side).Select(pixel => Walker(frame, pixel) ? 0.0 : 1)]]);
         Assert.Equal(0, tool.Json("rpca in --mask masks --low-rank back").GetProperty("outlierShare").GetDouble());
         Close.Vectors(scene[2], ImageFile.Read(tool.Folder["back/f3.png"]).Planes[2], 0.004);
         Assert.Equal(4.0 / 256, tool.Json("rpca in --mask masks/f3.png --sparse front").GetProperty("missingShare").GetDouble());
@@ -125,9 +129,11 @@ public sealed class RpcaCommandTests : IDisposable
     {
         string folder = Needs.Shared("data/vtest");
         tool.Json("rpca --low-rank back", 0, folder);
-        static double[][] Frames(string path) => [.. Directory.GetFiles(path).Order().Select(file => ImageFile.Read(file).Planes[0])];
+        static double[][] Frames(string path) =>
+            [.. Directory.GetFiles(path).Order().Select(file => ImageFile.Read(file).Planes[0])];
         double[][] video = Frames(folder);
-        double[] median = [.. video[0].Select((_, pixel) => video.Select(frame => frame[pixel]).Order().ElementAt(video.Length / 2))];
+        double[] median =
+            [.. video[0].Select((_, pixel) => video.Select(frame => frame[pixel]).Order().ElementAt(video.Length / 2))];
         int Strangers(double[] frame) => frame.Where((value, pixel) => Math.Abs(value - median[pixel]) > 0.2).Count();
 
         // One person covers some 50 pixels.
@@ -177,7 +183,8 @@ public sealed class RpcaCommandTests : IDisposable
             [.. Enumerable.Range(0, channels * Side * Side).Select(_ => 0.3 + 0.6 * random.NextDouble()).Chunk(Side * Side)];
         for (int frame = 0; frame < FrameCount; frame++)
         {
-            double[][] planes = [.. scene.Select(plane => plane.Select((value, pixel) => Walker(frame, pixel) ? 0 : value).ToArray())];
+            double[][] planes =
+                [.. scene.Select(plane => plane.Select((value, pixel) => Walker(frame, pixel) ? 0 : value).ToArray())];
             WritePicture($"in/f{frame}.{extension}", Side, planes, bitDepth);
         }
         return scene;

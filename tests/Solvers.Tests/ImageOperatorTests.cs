@@ -12,7 +12,8 @@ public class ImageOperatorTests
         (int height, int width) = size;
         var differences = new FiniteDifferences(height, width, boundary);
         double[] x = new Random(1).Gaussian(height * width), actual = new double[2 * x.Length];
-        int Next(int index, int count) => boundary == ImageBoundary.Periodic ? (index + 1) % count : Math.Min(index + 1, count - 1);
+        int Next(int index, int count) =>
+            boundary == ImageBoundary.Periodic ? (index + 1) % count : Math.Min(index + 1, count - 1);
 
         differences.Apply(x, actual);
 
@@ -52,7 +53,8 @@ public class ImageOperatorTests
         convolution.Apply(x, actual);
 
         IEnumerable<double> expected = x.Blurred(height, width, kernel, periodic: true).Where((_, i) =>
-            boundary == ImageBoundary.Periodic || (Fits(i / width, height, kernel.Rows) && Fits(i % width, width, kernel.Columns)));
+            boundary == ImageBoundary.Periodic
+            || (Fits(i / width, height, kernel.Rows) && Fits(i % width, width, kernel.Columns)));
         Close.Vectors([.. expected], actual, 1e-13);
         AssertAdjoint(convolution);
         AssertAdjoint(convolution.Fork(WorkerTeam.Solo));

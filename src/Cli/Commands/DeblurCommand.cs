@@ -10,15 +10,14 @@ internal sealed class DeblurCommand : SolvingCommand
 
     private readonly InputArgument image = new("IMAGE", "A grey or colour picture: PNG, JPEG, TIFF or .npy.");
     private readonly OutputOption output = OutputOption.Primary("The sharp picture, with the depth and opacity of the input.");
-    private readonly Option<int?> size =
-        Flags.Count(
-            "--kernel-size", "N", "The side of the kernel in pixels: a little more than the longest streak.", least: 3, most: 255);
+    private readonly Option<int?> size = Flags.Count(
+        "--kernel-size", "N", "The side of the kernel in pixels: a little more than the longest streak.", least: 3, most: 255);
 
     private readonly OutputOption kernelOutput =
         new("--kernel", "Writes the kernel: a matrix that sums to 1 (.npy, .csv), or a picture with a white peak (.png).");
 
     private readonly InputOption kernelStart = new("--start-kernel", "The kernel to start from, N x N at any scale.");
-    private readonly InputOption truth = Truth.Flag();
+    private readonly InputOption truth = BeforeAndAfter.TruthFlag();
     private readonly Option<double?> noise = Flags.Nonnegative(
         "--noise-level", "S",
         "The deviation of the noise, where white is 1; by default it is estimated. A larger one calms ringing.");
@@ -53,15 +52,9 @@ internal sealed class DeblurCommand : SolvingCommand
         int side = job.Get(size)!.Value;
         Picture blurred = Picture.Read(job, source).RequireComplete(source);
         BlindDeconvolutionOptions options = ReadOptions(job, blurred);
-        Picture? start = job.StartPath is string startPath ? Picture.ReadLike(job, startPath, blurred.Shape, "start") : null;
         double[]? guess = ReadGuess(job, side);
-        Truth? reference = Truth.Read(job, truth, blurred.Shape);
-
-        // Unless the input is read again, the answer takes its memory.
-        double? psnrBefore = reference?.Psnr(blurred.Pixels);
-        PicturePanel? before = job.PlotPath is null ? null : PicturePanel.Scored("Before", blurred, reference);
-        Picture sharp =
-            start is not null || job.Get(Common.Repeat) > 1 ? blurred with { Pixels = new double[blurred.Pixels.Length] } : blurred;
+        var pictures = new BeforeAndAfter(job, blurred, truth, job.Get(Common.Repeat));
+        (Picture? start, Picture sharp) = (pictures.Start, pictures.Answer);
         double[] kernel = new double[side * side];
 
         BlindDeconvolutionResult result = default;
@@ -74,13 +67,11 @@ internal sealed class DeblurCommand : SolvingCommand
             return (result = prepared.Refine(blurred.Pixels, sharp.Pixels, kernel, limits, job.Interruption)).Solve;
         });
 
-        Report report = Describe(model, result);
+        Report report = Describe(model.SolverName, blurred, result);
         if (result.Solve.Status == SolveStatus.Diverged)
             return report;
         if (Advice(result, options.Solver, kernel, side) is string advice)
             job.Note(advice);
-        sharp.RoundFor(path);
-        sharp.Write(job, path);
 
         double peak = kernel.Max();
         var kernelPicture = new Picture(new(side, side), Array.ConvertAll(kernel, weight => weight / peak), BitDepth: 16);
@@ -89,21 +80,15 @@ internal sealed class DeblurCommand : SolvingCommand
         else if (kernelPath is not null)
             kernelPicture.Write(job, kernelPath);
 
-        if (reference is not null)
-        {
-            report.Add("psnrBefore", psnrBefore);
-            reference.Score(sharp.Pixels, report);
-            report.Add("psnrAligned", Registration.BestPsnr(sharp, reference.Picture, side / 2));
-        }
-        if (before is not null)
-            PicturePanel.Save(
-                job, before, PicturePanel.Scored("After", sharp, reference), new($"Kernel, {side} x {side}", kernelPicture));
+        pictures.Save(path, report, ($"Kernel, {side} x {side}", kernelPicture));
+        if (pictures.Truth is Picture reference)
+            report.Add("psnrAligned", Registration.BestPsnr(sharp, reference, side / 2));
         return report;
     }
 
-    private static Report Describe(BlindDeconvolution model, BlindDeconvolutionResult result) => new(model.SolverName, result.Solve)
+    private static Report Describe(string name, Picture picture, BlindDeconvolutionResult result) => new(name, result.Solve)
     {
-        { "size", new Fields { { "height", model.Shape.Height }, { "width", model.Shape.Width }, { "channels", model.Shape.Channels } } },
+        { "size", picture.Size },
         { "kernelFound", result.KernelFound },
         { "kernelSpread", result.KernelSpread },
         { "evidence", double.IsNaN(result.Evidence) ? null : result.Evidence },
@@ -122,7 +107,8 @@ internal sealed class DeblurCommand : SolvingCommand
                 $"or have a blur longer than --kernel-size {side}.",
             (false, _) => "No blur kernel was found: the solver ended at a kernel of almost no blur. Try --solver auto.",
             (true, BlindDeconvolutionSolver.Auto) when onBorder > CrampedShare =>
-                $"The kernel reaches the edge of its {side} x {side} window. If the blur is longer than that, raise --kernel-size.",
+                $"The kernel reaches the edge of its {side} x {side} window. " +
+                "If the blur is longer than that, raise --kernel-size.",
             _ => null,
         };
     }
@@ -136,20 +122,19 @@ internal sealed class DeblurCommand : SolvingCommand
             throw new UsageException($"{path}: the kernel is {guess.Shape}, but --kernel-size is {side}.");
         return guess.Pixels.Min() >= 0 && guess.Pixels.Max() > 0
             ? guess.Pixels
-            : throw new UsageException($"{path}: the kernel {(guess.Pixels.Min() < 0 ? "has a negative entry" : "sums to zero")}.");
+            : throw new UsageException(
+                $"{path}: the kernel {(guess.Pixels.Min() < 0 ? "has a negative entry" : "sums to zero")}.");
     }
 
-    private BlindDeconvolutionOptions ReadOptions(Job job, Picture picture) => picture.BitDepth <= 16 && job.Get(noise) >= 1
-        ? throw new UsageException($"--noise-level {job.Get(noise)} is the whole range or more: white is 1.")
-        : new()
-        {
-            Backend = job.Backend,
-            Threads = job.Threads,
-            Solver = job.Get(solver) ?? BlindDeconvolutionSolver.Auto,
-            NoiseLevel = job.Get(noise),
-            Lambda = job.Get(lambda),
-            Tau = job.Get(tau),
-            KernelDamping = job.Get(damping),
-            Inertial = job.Get(inertial),
-        };
+    private BlindDeconvolutionOptions ReadOptions(Job job, Picture picture) => new()
+    {
+        Backend = job.Backend,
+        Threads = job.Threads,
+        Solver = job.Get(solver) ?? BlindDeconvolutionSolver.Auto,
+        NoiseLevel = picture.CheckNoiseLevel(job.Get(noise)),
+        Lambda = job.Get(lambda),
+        Tau = job.Get(tau),
+        KernelDamping = job.Get(damping),
+        Inertial = job.Get(inertial),
+    };
 }

@@ -5,11 +5,13 @@ namespace HpcDc.Cli;
 /// <summary>hpcdc restore: denoising, inpainting and deblurring.</summary>
 internal sealed class RestoreCommand : SolvingCommand
 {
-    private readonly InputArgument image = new("IMAGE", "A grey or colour picture: PNG, JPEG, TIFF or .npy, where NaN is missing.");
+    private readonly InputArgument image = new(
+        "IMAGE", "A grey or colour picture: PNG, JPEG, TIFF or .npy, where NaN is missing.");
     private readonly OutputOption output = OutputOption.Primary("The restored picture, with the depth and opacity of the input.");
-    private readonly InputOption mask = new("--mask", "A picture or matrix of the same size: nonzero where a pixel was observed.");
+    private readonly InputOption mask = new(
+        "--mask", "A picture or matrix of the same size: nonzero where a pixel was observed.");
     private readonly PsfFlag psf = new();
-    private readonly InputOption truth = Truth.Flag();
+    private readonly InputOption truth = BeforeAndAfter.TruthFlag();
     private readonly Option<double?> noise = Flags.Nonnegative(
         "--noise-level", "S", "The standard deviation of the noise, where white is 1; by default it is estimated.");
 
@@ -41,16 +43,10 @@ internal sealed class RestoreCommand : SolvingCommand
         Picture observed = Picture.Read(job, job.Files.Input(image));
         if (job.Files.Input(mask) is string maskPath)
             ApplyMask(Picture.Read(job, maskPath).RequireSize(observed.Shape, "mask", maskPath), observed, maskPath);
-        RestorationOptions options = ReadOptions(job, observed.BitDepth);
-        Picture? start = job.StartPath is string startPath ? Picture.ReadLike(job, startPath, observed.Shape, "start") : null;
-        Truth? reference = Truth.Read(job, truth, observed.Shape);
-
-        // All that is wanted of the input is taken now, so that the answer can take its memory.
+        RestorationOptions options = ReadOptions(job, observed);
         double missing = 1 - (double)observed.Pixels.Count(double.IsFinite) / observed.Pixels.Length;
-        double? psnrBefore = missing == 0 ? reference?.Psnr(observed.Pixels) : null;
-        PicturePanel? before = job.PlotPath is null ? null : PicturePanel.Scored("Before", observed, reference);
-        bool once = job.Get(Common.Repeat) is null or 1;
-        Picture restored = observed with { Pixels = once ? (start ?? observed).Pixels : new double[observed.Pixels.Length] };
+        var pictures = new BeforeAndAfter(job, observed, truth, job.Get(Common.Repeat));
+        (Picture? start, Picture restored) = (pictures.Start, pictures.Answer);
 
         RestorationResult result = default;
         (ImageRestoration model, _) = job.Run(() => new ImageRestoration(observed.Shape, options), (restoration, limits) =>
@@ -62,18 +58,9 @@ internal sealed class RestoreCommand : SolvingCommand
             return result.Solve;
         });
 
-        Report report = Describe(model, result, missing);
-        if (result.Solve.Status == SolveStatus.Diverged)
-            return report;
-        restored.RoundFor(path);
-        restored.Write(job, path);
-        if (reference is not null)
-        {
-            report.Add("psnrBefore", psnrBefore);
-            reference.Score(restored.Pixels, report);
-        }
-        if (before is not null)
-            PicturePanel.Save(job, before, PicturePanel.Scored("After", restored, reference));
+        Report report = Describe(model.SolverName, observed, result, missing);
+        if (result.Solve.Status != SolveStatus.Diverged)
+            pictures.Save(path, report);
         return report;
     }
 
@@ -96,12 +83,12 @@ internal sealed class RestoreCommand : SolvingCommand
             throw new UsageException($"{path}: the mask is zero everywhere, so every pixel is missing. Nonzero means observed.");
     }
 
-    private static Report Describe(ImageRestoration model, RestorationResult result, double missing)
+    private static Report Describe(string solverName, Picture picture, RestorationResult result, double missing)
     {
-        (ImageShape shape, RestorationWeights weights) = (model.Shape, result.Weights);
-        return new(model.SolverName, result.Solve)
+        RestorationWeights weights = result.Weights;
+        return new(solverName, result.Solve)
         {
-            { "size", new Fields { { "height", shape.Height }, { "width", shape.Width }, { "channels", shape.Channels } } },
+            { "size", picture.Size },
             { "missingShare", missing },
             { "noiseLevel", result.NoiseLevel },
             {
@@ -114,7 +101,7 @@ internal sealed class RestoreCommand : SolvingCommand
         };
     }
 
-    private RestorationOptions ReadOptions(Job job, int bitDepth)
+    private RestorationOptions ReadOptions(Job job, Picture picture)
     {
         var options = new RestorationOptions
         {
@@ -122,7 +109,7 @@ internal sealed class RestoreCommand : SolvingCommand
             Threads = job.Threads,
             Solver = job.Get(solver) ?? RestorationSolver.Auto,
             Psf = psf.Read(job),
-            NoiseLevel = job.Get(noise),
+            NoiseLevel = picture.CheckNoiseLevel(job.Get(noise)),
             Boundary = job.Get(boundary) ?? ImageBoundary.Free,
             Tau = job.Get(tau),
             Beta = job.Get(beta),
@@ -130,12 +117,9 @@ internal sealed class RestoreCommand : SolvingCommand
             Steering = job.Get(steering),
             Inertial = job.Get(inertial),
         };
-        int? levels = bitDepth <= 16 ? (1 << bitDepth) - 1 : null;
-        if (levels is not null && options.NoiseLevel >= 1)
-            throw new UsageException($"--noise-level is on a scale where white is 1, so divide grey levels by {levels}.");
 
         // Rounding to whole levels is noise too, and undoing a blur would magnify it.
-        if (levels is int white && options is { Psf: not null, NoiseLevel: double level })
+        if (picture.White is int white && options is { Psf: not null, NoiseLevel: double level })
             options = options with { NoiseLevel = Math.Max(level, 1 / (white * Math.Sqrt(12))) };
         return options with { Alpha = job.Get(alpha) ?? options.Alpha };
     }

@@ -2,12 +2,14 @@ using System.CommandLine;
 
 namespace HpcDc.Cli;
 
+/// <summary>hpcdc rpca: robust principal component analysis.</summary>
 internal sealed class RpcaCommand : SolvingCommand
 {
     private readonly InputArgument input = new(
         "MATRIX_OR_FOLDER", "A matrix, in which NaN or a blank cell is missing, or a folder of frames from a fixed camera.");
 
-    private readonly OutputOption lowRank = new("--low-rank", "Writes the low-rank part: a matrix, or a folder of background frames.");
+    private readonly OutputOption lowRank = new(
+        "--low-rank", "Writes the low-rank part: a matrix, or a folder of background frames.");
     private readonly OutputOption sparse = new("--sparse", "Writes the outliers: a matrix, or a folder of foreground frames.");
     private readonly InputOption mask =
         new("--mask", "Nonzero where observed: a matrix, a folder of frames, or one picture for all frames.");
@@ -18,11 +20,14 @@ internal sealed class RpcaCommand : SolvingCommand
         Flags.Positive("--noise-level", "S", "The deviation of the dense noise; by default estimated.");
     private readonly Option<double?> lambda =
         Flags.Positive("--lambda", "L", "The singular value under which a component counts as noise.");
-    private readonly Option<double?> tau = Flags.Positive("--tau", "T", "The weight of the outliers, which begin at lambda x tau.");
+    private readonly Option<double?> tau = Flags.Positive(
+        "--tau", "T", "The weight of the outliers, which begin at lambda x tau.");
     private readonly Option<double?> kappa1 = Cap("--kappa1", "The cap on singular values; inf gives the nuclear norm.");
     private readonly Option<double?> kappa2 = Cap("--kappa2", "The cap on outliers; inf gives the l1 norm.");
-    private readonly Option<double?> mu = InverseStep("--mu", "The reciprocal of the low-rank step of --solver ubama; by default 1.01.");
-    private readonly Option<double?> nu = InverseStep("--nu", "The reciprocal of the sparse step of --solver ubama; by default 1.01.");
+    private readonly Option<double?> mu = InverseStep(
+        "--mu", "The reciprocal of the low-rank step of --solver ubama; by default 1.01.");
+    private readonly Option<double?> nu = InverseStep(
+        "--nu", "The reciprocal of the sparse step of --solver ubama; by default 1.01.");
 
     public RpcaCommand()
         : base(
@@ -32,7 +37,7 @@ internal sealed class RpcaCommand : SolvingCommand
 
     protected override Report Solve(Job job)
     {
-        RobustPcaOptions options = Settings(job);
+        RobustPcaOptions options = ReadOptions(job);
         (string? lowRankPath, string? sparsePath) = (job.Files.Output(lowRank), job.Files.Output(sparse));
         if (lowRankPath is null && sparsePath is null)
             throw new UsageException("Name an output with --low-rank, --sparse or both.");
@@ -44,12 +49,12 @@ internal sealed class RpcaCommand : SolvingCommand
         double[]? lowRankFrom = data.ReadStart(job.StartPath), sparseFrom = data.ReadStart(job.Files.Input(sparseStart));
 
         double[] x = new double[data.Values.StoredCount], y = new double[x.Length];
-        RobustPcaSummary found = default;
+        RobustPcaResult found = default;
         (RobustPca model, SolveResult result) = job.Run(() => new RobustPca(data.Values, observed, options), (prepared, limits) =>
         {
             Reset(x, lowRankFrom);
             Reset(y, sparseFrom);
-            return prepared.Solve(x, y, out found, limits, job.Interruption);
+            return (found = prepared.Solve(x, y, limits, job.Interruption)).Solve;
         });
 
         if (result.Status != SolveStatus.Diverged)
@@ -88,7 +93,7 @@ internal sealed class RpcaCommand : SolvingCommand
             start.CopyTo(values, 0);
     }
 
-    private RobustPcaOptions Settings(Job job)
+    private RobustPcaOptions ReadOptions(Job job)
     {
         var options = new RobustPcaOptions
         {
@@ -100,11 +105,14 @@ internal sealed class RpcaCommand : SolvingCommand
             Tau = job.Get(tau),
             LowRankCap = job.Get(kappa1),
             SparseCap = job.Get(kappa2),
+            Mu = job.Get(mu),
+            Nu = job.Get(nu),
         };
         if (options is { NoiseLevel: not null, Lambda: not null })
             throw new UsageException("--noise-level sets lambda, so give either it or --lambda.");
-        if (options.Solver != RobustPcaSolver.Ubama && (job.Get(mu) ?? job.Get(nu) ?? (object?)job.Get(sparseStart)) is not null)
+        bool paperSettings = (options.Mu ?? options.Nu) is not null || job.Get(sparseStart) is not null;
+        if (paperSettings && options.Solver != RobustPcaSolver.Ubama)
             throw new UsageException("--mu, --nu and --start-sparse belong to --solver ubama.");
-        return options with { Mu = job.Get(mu) ?? options.Mu, Nu = job.Get(nu) ?? options.Nu };
+        return options;
     }
 }

@@ -9,6 +9,14 @@ internal sealed record Picture(ImageShape Shape, double[] Pixels, int BitDepth =
 {
     private const int LargeImage = 1 << 22;
 
+    /// <summary>The size, for a report.</summary>
+    public Fields Size => new() { { "height", Shape.Height }, { "width", Shape.Width }, { "channels", Shape.Channels } };
+
+    /// <summary>The whole number that stands for white in the file, or null if it holds floats.</summary>
+    public int? White => BitDepth <= 16 ? (1 << BitDepth) - 1 : null;
+
+    public static ImageShape ShapeOf(Image image) => new(image.Height, image.Width, image.Channels);
+
     public static Picture Read(Job job, string path)
     {
         Picture picture = Decode(job, path);
@@ -29,9 +37,10 @@ internal sealed record Picture(ImageShape Shape, double[] Pixels, int BitDepth =
     }
 
     /// <summary>The path of an output that is to hold an image. Ask before solving, so that a wrong name costs nothing.</summary>
-    public static string OutputPath(Job job, OutputOption flag) => job.Files.Output(flag) is string path && ImageFile.CanWrite(path)
-        ? path
-        : throw new UsageException($"{flag.Name} {job.Files.Output(flag)}: the name must end in .png, .jpg, .tif or .npy.");
+    public static string OutputPath(Job job, OutputOption flag) =>
+        job.Files.Output(flag) is string path && ImageFile.CanWrite(path)
+            ? path
+            : throw new UsageException($"{flag.Name} {job.Files.Output(flag)}: the name must end in .png, .jpg, .tif or .npy.");
 
     public Span<double> Channel(int channel) => Pixels.AsSpan(channel * Shape.Pixels, Shape.Pixels);
 
@@ -51,10 +60,16 @@ internal sealed record Picture(ImageShape Shape, double[] Pixels, int BitDepth =
             "is missing; every value must be finite.")
         : this;
 
+    /// <summary>Refuses a --noise-level that can only have been meant in grey levels.</summary>
+    public double? CheckNoiseLevel(double? level) => White is int white && level >= 1
+        ? throw new UsageException($"--noise-level is on a scale where white is 1, so divide grey levels by {white}.")
+        : level;
+
     /// <summary>
     /// Clips and rounds the pixels, in place, to what a file of that name stores, so that scores describe the file.
     /// </summary>
-    public void RoundFor(string path)
+    /// <returns>The share of the values that were clipped by more than the whole range, which noise does not explain.</returns>
+    public double RoundFor(string path)
     {
         string name = path.EndsWith(".gz", StringComparison.OrdinalIgnoreCase) ? path[..^3] : path;
         double white = Path.GetExtension(name).ToLowerInvariant() switch
@@ -64,8 +79,13 @@ internal sealed record Picture(ImageShape Shape, double[] Pixels, int BitDepth =
             ".jpg" or ".jpeg" => byte.MaxValue,
             _ => BitDepth > 8 ? ushort.MaxValue : byte.MaxValue,
         };
+        int lost = 0;
         for (int i = 0; white > 0 && i < Pixels.Length; i++)
+        {
+            lost += Math.Abs(Pixels[i] - 0.5) > 1.5 ? 1 : 0;
             Pixels[i] = Math.Floor(Math.Clamp(Pixels[i], 0, 1) * white + 0.5) / white;
+        }
+        return (double)lost / Pixels.Length;
     }
 
     /// <summary>Stages the picture.</summary>
@@ -85,8 +105,10 @@ internal sealed record Picture(ImageShape Shape, double[] Pixels, int BitDepth =
 
     private static Picture Decode(Job job, string path)
     {
+        if (Directory.Exists(path))
+            throw new UsageException($"{path} is a folder, but one picture is needed. For many pictures, use hpcdc batch.");
         Image image = ImageFile.Read(path, job.Files.Reading);
-        var shape = new ImageShape(image.Height, image.Width, image.Channels);
+        ImageShape shape = ShapeOf(image);
         var picture = new Picture(
             shape, image.Channels == 1 ? image.Planes[0] : new double[shape.Length], image.BitDepth, image.Alpha);
         for (int channel = 0; image.Channels > 1 && channel < image.Channels; channel++)

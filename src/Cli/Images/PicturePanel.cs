@@ -43,10 +43,6 @@ internal sealed class PicturePanel
         }
     }
 
-    /// <summary>The title, with the PSNR if there is a truth and the picture has no gaps.</summary>
-    public static PicturePanel Scored(string title, Picture picture, Truth? truth) =>
-        new(truth?.Psnr(picture.Pixels) is double psnr && double.IsFinite(psnr) ? $"{title}: {psnr:F2} dB" : title, picture);
-
     /// <summary>Stages the panels side by side, each as large as the first, as the file of --plot.</summary>
     public static void Save(Job job, params PicturePanel[] panels)
     {
@@ -67,7 +63,9 @@ internal sealed class PicturePanel
         return plot;
     }
 
-    /// <summary>Draws whole pixels with no smoothing, which would hide the very noise and blur that the plot is to show.</summary>
+    /// <summary>
+    /// Draws whole pixels with no smoothing, which would hide the very noise and blur that the plot is to show.
+    /// </summary>
     private sealed class Drawing(PicturePanel panel) : IPlottable
     {
         public bool IsVisible { get; set; } = true;

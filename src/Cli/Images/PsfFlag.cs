@@ -25,14 +25,21 @@ internal sealed class PsfFlag
     public PointSpread? Read(Job job) =>
         job.Files.Input(File) is string path ? Load(job, path) : job.Get(Text) is string name ? Parse(name) : null;
 
-    private static bool IsNamed(string text) => text.Split(':')[0].ToLowerInvariant() is "disk" or "gaussian" or "motion";
+    // A misspelt name, such as gauss:2, is told apart from a file by the number after its colon.
+    private static bool IsNamed(string text) => text.ToLowerInvariant().Split(':') switch
+    {
+        ["disk" or "gaussian" or "motion", ..] => true,
+        [_, string size, ..] => !double.IsNaN(Number(size)),
+        _ => false,
+    };
+
+    private static double Number(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : double.NaN;
 
     private static PointSpread Parse(string text)
     {
         string[] parts = text.ToLowerInvariant().Split(':', ',');
-        double[] sizes = Array.ConvertAll(
-            parts[1..],
-            part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out double size) ? size : double.NaN);
+        double[] sizes = Array.ConvertAll(parts[1..], Number);
         return (parts[0], sizes) switch
         {
             ("disk", [> 0 and double radius]) => PointSpread.Disk(radius),

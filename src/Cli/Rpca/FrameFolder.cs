@@ -19,7 +19,7 @@ internal sealed class FrameFolder : RpcaData
         if (paths.CountBy(OutputName).FirstOrDefault(name => name.Value > 1).Key is string twice)
             throw new UsageException($"Two frames of {folder} would both be written as {twice}. Rename one.");
         Image first = Read(paths[0]);
-        shape = ShapeOf(first);
+        shape = Picture.ShapeOf(first);
         if ((long)paths.Length * shape.Length > Array.MaxLength / 2)
             throw new UsageException(
                 $"{paths.Length} frames of {Describe(shape)} are too many values to hold. Use fewer or smaller frames.");
@@ -46,7 +46,9 @@ internal sealed class FrameFolder : RpcaData
             throw new UsageException($"{flag.Name} {path} names a file, but a folder of frames gives a folder.");
     }
 
-    /// <summary>A folder with as many frames, or one picture that stands for them all. A grey picture serves every colour.</summary>
+    /// <summary>
+    /// A folder with as many frames, or one picture that stands for them all. A grey picture serves every colour.
+    /// </summary>
     public override DenseMatrix ReadAlike(string path)
     {
         if (!Directory.Exists(path))
@@ -57,7 +59,8 @@ internal sealed class FrameFolder : RpcaData
         string[] others = FramesIn(path);
         return others.Length == paths.Length
             ? Stack(index => ReadFrame(others[index], greyFits: true))
-            : throw new UsageException($"{path} has {others.Length} frames, but {Path.GetDirectoryName(paths[0])} has {paths.Length}.");
+            : throw new UsageException(
+                $"{path} has {others.Length} frames, but {Path.GetDirectoryName(paths[0])} has {paths.Length}.");
     }
 
     public override void Write(string path, double[] part, bool signed)
@@ -73,8 +76,6 @@ internal sealed class FrameFolder : RpcaData
         double[] pixels = matrix.Line(index).ToArray();
         return new(shape, magnitudes ? Array.ConvertAll(pixels, Math.Abs) : pixels, bitDepths[index]);
     }
-
-    private static ImageShape ShapeOf(Image image) => new(image.Height, image.Width, image.Channels);
 
     private static bool IsFrame(string path) =>
         ImageFile.CanWrite(path) || Path.GetExtension(path).ToLowerInvariant() is ".bmp" or ".webp";
@@ -94,7 +95,7 @@ internal sealed class FrameFolder : RpcaData
     private Image ReadFrame(string path, bool greyFits)
     {
         Image frame = Read(path);
-        ImageShape found = ShapeOf(frame);
+        ImageShape found = Picture.ShapeOf(frame);
         return found == shape || (greyFits && found == new ImageShape(shape.Height, shape.Width, 1))
             ? frame
             : throw new UsageException($"{path} has {Describe(found)}, but {paths[0]} has {Describe(shape)}.");

@@ -9,7 +9,8 @@ internal abstract class RpcaData
     /// <summary>The noise level under which the data holds nothing of interest.</summary>
     public virtual double MinNoiseLevel => 0;
 
-    public static RpcaData Open(Job job, string path) => Directory.Exists(path) ? new FrameFolder(job, path) : new RpcaMatrix(job, path);
+    public static RpcaData Open(Job job, string path) =>
+        Directory.Exists(path) ? new FrameFolder(job, path) : new RpcaMatrix(job, path);
 
     /// <summary>Refuses a name that cannot take a part, before any time is spent on solving.</summary>
     public abstract void CheckOutput(OutputOption flag);

@@ -7,7 +7,7 @@ internal static class RpcaFigure
 {
     private const int PanelWidth = 500, PanelHeight = 420, MostCells = 400;
 
-    public static void Save(Job job, RpcaData data, double[] lowRank, double[] sparse, RobustPcaSummary found)
+    public static void Save(Job job, RpcaData data, double[] lowRank, double[] sparse, RobustPcaResult found)
     {
         (DenseMatrix x, DenseMatrix y) = (data.Shaped(lowRank), data.Shaped(sparse));
         string rank = $"rank {found.Rank}", share = $"{100 * found.OutlierShare:F1}% of entries";
@@ -32,7 +32,11 @@ internal static class RpcaFigure
         Figure.Save(job, panels, PanelWidth, PanelHeight, columns: 3);
     }
 
-    private static ScottPlot.Range Spread(double low, double high) => low < high ? new(low, high) : new(low - 1, high + 1);
+    // A range of rounding errors alone would draw a constant as a pattern.
+    private static ScottPlot.Range Spread(double low, double high) =>
+        high - low > 1e-12 * Math.Abs(high)
+            ? new(low, high)
+            : new(low - Math.Max(Math.Abs(low), 1), high + Math.Max(Math.Abs(high), 1));
 
     // Where a cell covers several entries it shows the largest, so that no outlier vanishes.
     private static Plot Heatmap(DenseMatrix matrix, string title, ScottPlot.Range range, IColormap colours)

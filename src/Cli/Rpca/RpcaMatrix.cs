@@ -24,7 +24,8 @@ internal sealed class RpcaMatrix : RpcaData
             case FileFormat.Image:
                 Values = ImageFile.Read(path, reading) is { Channels: 1 } grey
                     ? DenseMatrix.RowMajor(grey.Planes[0], grey.Height, grey.Width)
-                    : throw new UsageException($"{path} is one colour picture. Give a matrix, a grey picture, or a folder of frames.");
+                    : throw new UsageException(
+                        $"{path} is one colour picture. Give a matrix, a grey picture, or a folder of frames.");
                 break;
             default:
                 Matrix matrix = MatrixFile.Read(path, reading);
@@ -49,7 +50,8 @@ internal sealed class RpcaMatrix : RpcaData
         DenseMatrix other = new RpcaMatrix(job, path).Values;
         return (other.Rows, other.Columns) == (Values.Rows, Values.Columns)
             ? other
-            : throw new UsageException($"{path} is {other.Rows} x {other.Columns}, but {source} is {Values.Rows} x {Values.Columns}.");
+            : throw new UsageException(
+                $"{path} is {other.Rows} x {other.Columns}, but {source} is {Values.Rows} x {Values.Columns}.");
     }
 
     public override void Write(string path, double[] part, bool signed)
@@ -57,8 +59,8 @@ internal sealed class RpcaMatrix : RpcaData
         if (table is null || !Path.GetExtension(path).Equals(Path.GetExtension(source), StringComparison.OrdinalIgnoreCase)
             || !table.CanWrite(path))
         {
-            job.Files.WriteMatrix(
-                path, Shaped(part), table is { HasHeader: true } ? [.. measured.Select(column => table.ColumnNames[column])] : null);
+            string[]? names = table is { HasHeader: true } ? [.. measured.Select(column => table.ColumnNames[column])] : null;
+            job.Files.WriteMatrix(path, Shaped(part), names);
             return;
         }
         Dictionary<int, double[]> columns = measured.Zip(part.Chunk(Values.Rows)).ToDictionary();

@@ -24,7 +24,9 @@ public sealed class BlindDeconvolution : IDisposable
     /// The side of the square kernel, from 3 to 255: a little more than the longest streak in the picture.
     /// </param>
     /// <param name="options">By default the coarse-to-fine solver, with the noise estimated.</param>
-    /// <exception cref="ArgumentException">The kernel does not fit the picture, or an option does not suit the solver.</exception>
+    /// <exception cref="ArgumentException">
+    /// The kernel does not fit the picture, or an option does not suit the solver.
+    /// </exception>
     public BlindDeconvolution(ImageShape shape, int kernelSize, BlindDeconvolutionOptions? options = null)
     {
         (Shape, KernelSize) = (shape.Checked(), kernelSize);
@@ -74,10 +76,10 @@ public sealed class BlindDeconvolution : IDisposable
     {
         Check.Finite(sharp, "start");
         Check.Finite(kernel);
-        for (int i = 0; i < kernel.Length; i++)
+        if (Vectors.IndexOfNegative(kernel) is >= 0 and int index)
         {
-            if (kernel[i] < 0)
-                Check.Fail(nameof(kernel), $"The start kernel has a negative entry, {kernel[i]} at [{i / KernelSize}, {i % KernelSize}].");
+            (int row, int column) = Math.DivRem(index, KernelSize);
+            Check.Fail(nameof(kernel), $"The start kernel has a negative entry, {kernel[index]} at [{row}, {column}].");
         }
         return Run(blurred, sharp, Vectors.Sum(kernel) > 0 ? kernel : [], sharp, kernel, options, cancellationToken);
     }
@@ -102,7 +104,8 @@ public sealed class BlindDeconvolution : IDisposable
     private static void Validate(ImageShape shape, int kernelSize, BlindDeconvolutionOptions options)
     {
         if (kernelSize > shape.Height || kernelSize > shape.Width)
-            Check.Fail(nameof(kernelSize), $"A kernel of side {kernelSize} is larger than the image of {shape.Height} x {shape.Width}.");
+            Check.Fail(
+                nameof(kernelSize), $"A kernel of side {kernelSize} is larger than the image of {shape.Height} x {shape.Width}.");
         if (kernelSize is < SmallestKernel or > LargestKernel)
             throw Check.OutOfRange("The kernel size", kernelSize, $"from {SmallestKernel} to {LargestKernel}");
         if (!Enum.IsDefined(options.Solver))
@@ -118,7 +121,7 @@ public sealed class BlindDeconvolution : IDisposable
         ReadOnlySpan<double> blurred, ReadOnlySpan<double> start, ReadOnlySpan<double> guess,
         Span<double> sharp, Span<double> kernel, SolveOptions options, CancellationToken token)
     {
-        var deadline = new Deadline(options.TimeLimit, token);
+        var deadline = new Deadline(options, token);
         Check.Length(blurred, Shape.Length);
         Check.Destination(sharp, blurred);
         Check.Length(kernel, KernelSize * KernelSize);
@@ -130,6 +133,6 @@ public sealed class BlindDeconvolution : IDisposable
         Check.Nonnegative(options.MaxIterations ?? 0, "The iteration limit");
         Check.Nonnegative(options.TimeLimit?.TotalSeconds ?? 0, "The time limit");
         using WorkspacePool<IDeblurWorkspace>.Lease lease = workspaces.Rent();
-        return lease.Workspace.Solve(blurred, start, guess, sharp, kernel, options, deadline);
+        return lease.Workspace.Solve(blurred, start, guess, sharp, kernel, deadline);
     }
 }

@@ -142,7 +142,9 @@ internal readonly ref struct BlurKernel(Span<double> values, int size)
     private (int Top, int Left) BestWindow(int side, int overhang) =>
         (BestRange(Matrix, side, Centroid.Row, overhang), BestRange(Matrix.Transposed, side, Centroid.Column, overhang));
 
-    /// <summary>The first of that many rows, chosen to hold the most mass and then to have the centroid in their middle.</summary>
+    /// <summary>
+    /// The first of that many rows, chosen to hold the most mass and then to have the centroid in their middle.
+    /// </summary>
     /// <remarks>Up to <paramref name="overhang"/> of them may lie outside the kernel.</remarks>
     private static int BestRange(ReadOnlyMatrixSpan kernel, int count, double centroid, int overhang)
     {

@@ -2,18 +2,17 @@ using System.Diagnostics;
 
 namespace HpcDc.Models;
 
-/// <summary>The time limit and the token of a solve that has several stages.</summary>
-internal readonly struct Deadline(TimeSpan? limit, CancellationToken token)
+/// <summary>The limits and the token of a solve that has several stages.</summary>
+internal readonly struct Deadline(SolveOptions limits, CancellationToken token)
 {
     private readonly long startedAt = Stopwatch.GetTimestamp();
 
     public CancellationToken Token => token;
 
     /// <summary>What is left for the next stage.</summary>
-    public TimeSpan? Remaining =>
-        limit - Stopwatch.GetElapsedTime(startedAt) is TimeSpan left ? new(Math.Max(left.Ticks, 0)) : null;
+    public SolveOptions Remaining => limits.After(startedAt);
 
-    public bool Passed => token.IsCancellationRequested || Remaining == TimeSpan.Zero;
+    public bool Passed => token.IsCancellationRequested || Remaining.TimeLimit == TimeSpan.Zero;
 
     /// <summary>The status of a solve that ends because this has passed.</summary>
     public SolveStatus Status => token.IsCancellationRequested ? SolveStatus.Cancelled : SolveStatus.TimeLimit;

@@ -1,6 +1,8 @@
 namespace HpcDc.Models;
 
-/// <summary>A periodic grid, and the transforms between it, its spectra, and square kernels whose origin is at size / 2.</summary>
+/// <summary>
+/// A periodic grid, and the transforms between it, its spectra, and square kernels whose origin is at size / 2.
+/// </summary>
 internal sealed class FourierGrid
 {
     private readonly RealFft2D fft;
@@ -33,7 +35,8 @@ internal sealed class FourierGrid
     /// <summary>Room for one real number at each frequency.</summary>
     public AlignedBuffer NewPlane() => AlignedBuffer.Uninitialized(fft.SpectrumLength);
 
-    public void Forward(ReadOnlySpan<double> image, HalfSpectrum spectrum) => fft.Forward(image, spectrum.Real, spectrum.Imaginary);
+    public void Forward(ReadOnlySpan<double> image, HalfSpectrum spectrum) =>
+        fft.Forward(image, spectrum.Real, spectrum.Imaginary);
 
     /// <summary>Spoils the spectrum.</summary>
     public void Inverse(HalfSpectrum spectrum, Span<double> image) => fft.Inverse(spectrum.Real, spectrum.Imaginary, image);
@@ -41,13 +44,7 @@ internal sealed class FourierGrid
     /// <summary>The spectrum of convolution with a kernel, which must fit in the grid.</summary>
     public void ForwardKernel(ReadOnlySpan<double> kernel, int size, HalfSpectrum spectrum)
     {
-        canvas.Span.Clear();
-        for (int row = 0; row < size; row++)
-        {
-            Span<double> line = Line(row - size / 2);
-            kernel.Slice(row * size, size / 2).CopyTo(line[^(size / 2)..]);
-            kernel.Slice(row * size + size / 2, size - size / 2).CopyTo(line);
-        }
+        CircularFilter.Wrap(new(kernel, size, size, MatrixLayout.RowMajor), new(canvas, Rows, Columns, MatrixLayout.RowMajor));
         Forward(canvas, spectrum);
     }
 

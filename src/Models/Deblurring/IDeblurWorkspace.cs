@@ -11,11 +11,10 @@ internal interface IDeblurWorkspace
     /// <param name="guess">The kernel to start from, at any positive scale, or none.</param>
     /// <param name="sharp">The answer, which may be either picture.</param>
     /// <param name="kernel">The kernel found, which may be the guess.</param>
-    /// <param name="limits">The limits, of which the time is in the deadline.</param>
-    /// <param name="deadline">The time limit and the token.</param>
+    /// <param name="deadline">The limits and the token.</param>
     BlindDeconvolutionResult Solve(
         ReadOnlySpan<double> blurred, ReadOnlySpan<double> start, ReadOnlySpan<double> guess,
-        Span<double> sharp, Span<double> kernel, SolveOptions limits, Deadline deadline);
+        Span<double> sharp, Span<double> kernel, Deadline deadline);
 
     /// <summary>Runs every stage briefly, on a picture that it may overwrite.</summary>
     void WarmUp(Span<double> picture, Span<double> kernel);

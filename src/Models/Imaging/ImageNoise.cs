@@ -7,7 +7,7 @@ namespace HpcDc.Models;
 /// Second differences remove most of a picture and keep the noise. Their variance is taken block by block, and the quietest
 /// blocks, which have the least texture, decide. Missing pixels are stepped over, and blocks clipped to 0 or 1 are left out.
 /// </remarks>
-public static class ImageNoise
+internal static class ImageNoise
 {
     private const int Block = 16, FewestSamples = 6;
 
@@ -23,25 +23,26 @@ public static class ImageNoise
     /// <summary>The standard deviation of the noise, as the root mean square over the channels.</summary>
     /// <param name="image">The channels, one after another. NaN marks a missing value.</param>
     /// <param name="shape">The size of the image.</param>
+    /// <param name="scratch">Room for <see cref="ScratchLength"/> values.</param>
     /// <returns>Zero if the image has too few neighbouring pixels to tell.</returns>
-    public static double Estimate(ReadOnlySpan<double> image, ImageShape shape)
+    public static double Estimate(ReadOnlySpan<double> image, ImageShape shape, Span<double> scratch)
     {
-        Check.Length(image, shape.Checked().Length);
-        double[] scratch = new double[ScratchLength(shape)];
         double variance = 0;
         for (int channel = 0; channel < shape.Channels; channel++)
-            variance += Math.Pow(
-                Estimate(shape.Plane(image, channel), image.Slice(channel * shape.Pixels, shape.Pixels), scratch), 2);
+        {
+            ReadOnlySpan<double> plane = image.Slice(channel * shape.Pixels, shape.Pixels);
+            variance += Math.Pow(Estimate(shape.Plane(plane), plane, scratch), 2);
+        }
         return Math.Sqrt(variance / shape.Channels);
     }
 
-    internal static int ScratchLength(ImageShape shape) => (shape.Height / Block + 1) * (shape.Width / Block + 1);
+    public static int ScratchLength(ImageShape shape) => (shape.Height / Block + 1) * (shape.Width / Block + 1);
 
-    /// <summary>The same for one plane, without allocating.</summary>
+    /// <summary>The same for one plane.</summary>
     /// <param name="plane">The values.</param>
     /// <param name="sources">The channels that the plane was mixed from, in which clipping shows.</param>
     /// <param name="scratch">Room for <see cref="ScratchLength"/> values.</param>
-    internal static double Estimate(ReadOnlyMatrixSpan plane, ReadOnlySpan<double> sources, Span<double> scratch)
+    public static double Estimate(ReadOnlyMatrixSpan plane, ReadOnlySpan<double> sources, Span<double> scratch)
     {
         (double near, bool isSparse) = QuietVariance(plane, sources, scratch, reach: 1);
         if (!isSparse)
@@ -160,8 +161,8 @@ public static class ImageNoise
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
             T difference = (1.0 / 6) * (Second<T>(above, i) - 2 * Second<T>(row, i) + Second<T>(below, i));
-            sums.A += MissingPixels.IfKnown(difference, difference * difference);
-            sums.B += MissingPixels.IfKnown(difference, T.Of(1));
+            sums.A += MissingValues.IfKnown(difference, difference * difference);
+            sums.B += MissingValues.IfKnown(difference, T.Of(1));
         }
 
         [MethodImpl(Simd.Inline)]
@@ -177,7 +178,7 @@ public static class ImageNoise
         [MethodImpl(Simd.Inline)]
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
-            T known = MissingPixels.IfKnown(T.Load(row, i), T.Of(1)), value = T.Load(source, i);
+            T known = MissingValues.IfKnown(T.Load(row, i), T.Of(1)), value = T.Load(source, i);
             sums.A += T.IfLess(T.Zero, T.Abs(value * (value - T.Of(1))), T.Zero, known);
             sums.B += known;
         }

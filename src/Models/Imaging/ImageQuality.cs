@@ -15,7 +15,8 @@ public static class ImageQuality
         Decibels(Check.Positive(range) * Math.Sqrt(image.Length), image, truth);
 
     /// <summary>The signal-to-noise ratio in dB as He and Zhang define it: 20·log₁₀(‖image‖ / ‖image − truth‖).</summary>
-    public static double Snr(ReadOnlySpan<double> image, ReadOnlySpan<double> truth) => Decibels(Vectors.Norm(image), image, truth);
+    public static double Snr(ReadOnlySpan<double> image, ReadOnlySpan<double> truth) =>
+        Decibels(Vectors.Norm(image), image, truth);
 
     /// <summary>
     /// The structural similarity of Wang, Bovik, Sheikh and Simoncelli: an 11 x 11 Gaussian window of deviation 1.5, averaged

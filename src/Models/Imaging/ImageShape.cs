@@ -15,9 +15,10 @@ public readonly record struct ImageShape(int Height, int Width, int Channels = 1
     /// <summary>Height x width, and the channels if there are several.</summary>
     public override string ToString() => Channels == 1 ? $"{Height} x {Width}" : $"{Height} x {Width} x {Channels}";
 
-    internal ImageShape Checked() => Height > 0 && Width > 0 && Channels > 0 && (double)Height * Width * Channels <= Array.MaxLength
-        ? this
-        : throw new ArgumentOutOfRangeException("shape", $"An image has from 1 to 2^31 values, but the shape is {this}.");
+    internal ImageShape Checked() =>
+        Height > 0 && Width > 0 && Channels > 0 && (double)Height * Width * Channels <= Array.MaxLength
+            ? this
+            : throw new ArgumentOutOfRangeException("shape", $"An image has from 1 to 2^31 values, but the shape is {this}.");
 
     internal ReadOnlyMatrixSpan Plane(ReadOnlySpan<double> image, int channel = 0) =>
         new(image[(channel * Pixels)..], Height, Width, MatrixLayout.RowMajor);

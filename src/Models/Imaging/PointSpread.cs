@@ -68,7 +68,8 @@ public sealed class PointSpread
 
     private static int Reach(double distance, string name) => distance <= LongestReach
         ? (int)Math.Ceiling(Math.Max(distance, 0))
-        : throw new ArgumentOutOfRangeException(name, $"With this {name} the PSF would be over {2 * LongestReach} pixels across.");
+        : throw new ArgumentOutOfRangeException(
+            name, $"With this {name} the PSF would be over {2 * LongestReach} pixels across.");
 
     private static PointSpread Tabulate(int up, int across, Func<int, int, double> weight, bool trim = false)
     {

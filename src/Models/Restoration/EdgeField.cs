@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace HpcDc.Models;
 
 /// <summary>
-/// For each 2 x 2 cell of an image, a vector t along its edges: near unit length where the gradients around it agree, and near zero
-/// where they are weak or point every way. It comes from the structure tensor of all the channels together.
+/// For each 2 x 2 cell of an image, a vector t along its edges: near unit length where the gradients around it agree, and near
+/// zero where they are weak or point every way. It comes from the structure tensor of all the channels together.
 /// </summary>
 /// <remarks>The derivative along t is Falling·(lower right − upper left) + Rising·(upper right − lower left).</remarks>
 internal sealed class EdgeField(ImageShape size)
@@ -30,7 +30,8 @@ internal sealed class EdgeField(ImageShape size)
             ReadOnlyMatrixSpan plane = size.Plane(image, channel);
             for (int row = 0; row < height - 1; row++)
                 Simd.Sweep(
-                    new Tensor(plane.Line(row), plane.Line(row + 1), 0.5 / contrast, scratch[(row * width)..], pixels), width - 1);
+                    new Tensor(plane.Line(row), plane.Line(row + 1), 0.5 / contrast, scratch[(row * width)..], pixels),
+                    width - 1);
         }
 
         // No cell starts in the last row or column.
@@ -66,7 +67,8 @@ internal sealed class EdgeField(ImageShape size)
     }
 
     /// <summary>The eigenvector of the smaller eigenvalue, scaled by (λ₁ − λ₂) / (λ₁ + λ₂ + weak²).</summary>
-    private readonly ref struct Tangent(ReadOnlySpan<double> tensor, int stride, Span<double> falling, Span<double> rising) : ISweep
+    private readonly ref struct Tangent(ReadOnlySpan<double> tensor, int stride, Span<double> falling, Span<double> rising)
+        : ISweep
     {
         private readonly ReadOnlySpan<double> tensor = tensor;
         private readonly Span<double> falling = falling, rising = rising;

@@ -91,7 +91,8 @@ internal sealed class FourierMetric
         [MethodImpl(Simd.Inline)]
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
-            T re = T.Load(transfer, start + i), im = T.Load(transfer, half + start + i), roughness = T.Load(across, i) + T.Of(down);
+            T re = T.Load(transfer, start + i), im = T.Load(transfer, half + start + i);
+            T roughness = T.Load(across, i) + T.Of(down);
             T diagonal = metric.Data * (re * re + im * im) + roughness * (T.Of(metric.First) + metric.Second * roughness);
             var frequency = new Frequency<T> { Re = re, Im = im, Inverse = T.Of(1) / diagonal, Weight = T.Load(weights, i) };
             sweep.At(start + i, half + start + i, in frequency, ref sums);

@@ -90,8 +90,8 @@ internal sealed class FourierMisfit(
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
             T residual = T.Load(residuals, i), change = T.Load(blurredDirection, i);
-            sums.A += MissingPixels.IfKnown(residual, residual * change);
-            sums.B += MissingPixels.IfKnown(residual, change * change);
+            sums.A += MissingValues.IfKnown(residual, residual * change);
+            sums.B += MissingValues.IfKnown(residual, change * change);
         }
     }
 
@@ -108,7 +108,7 @@ internal sealed class FourierMisfit(
         {
             T.MultiplyAdd(T.Of(t), T.Load(direction, i), T.Load(x, i)).Store(x, i);
             T residual = T.MultiplyAdd(T.Of(t), T.Load(blurred, i), T.Load(residuals, i));
-            T known = MissingPixels.IfKnown(residual, residual);
+            T known = MissingValues.IfKnown(residual, residual);
             residual.Store(residuals, i);
             known.Store(blurred, i);
             sums.A += known * known;

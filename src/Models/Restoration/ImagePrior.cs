@@ -22,10 +22,13 @@ internal sealed class ImagePrior
     {
         (this.canvas, this.edges, this.bands, height, width) = (canvas, edges, bands, canvas.Size.Height, canvas.Size.Width);
         stride = Margin + AlignedBuffer.RoundUp(width + 1);
-        work = AlignedBuffer.Zeroed((long)Math.Min(bands.Threads, Math.Max(canvas.Size.Pixels >> 14, 1)) * RowsPerThread * stride);
+        work = AlignedBuffer.Zeroed(
+            (long)Math.Min(bands.Threads, Math.Max(canvas.Size.Pixels >> 14, 1)) * RowsPerThread * stride);
     }
 
-    /// <summary>Writes the gradient at x + step·direction, and returns the value there and the slope along the direction.</summary>
+    /// <summary>
+    /// Writes the gradient at x + step·direction, and returns the value there and the slope along the direction.
+    /// </summary>
     public (double Value, double Slope) Evaluate(
         ReadOnlySpan<double> x, ReadOnlySpan<double> direction, double step, RestorationWeights weights, Span<double> gradient)
     {

@@ -7,8 +7,9 @@ namespace HpcDc.Models;
 /// observed, M keeps the observed pixels and K blurs. The default solver adds penalties on second differences and on differences
 /// along edges; see <see cref="RestorationOptions"/>. The answer is a critical point, and not a certified global minimum.
 /// </para>
-/// <para>Prepare once for a size, and solve for any number of images. A solve allocates nothing, and several may run at
-/// once.</para>
+/// <para>
+/// Prepare once for a size, and solve for any number of images. A solve allocates nothing, and several may run at once.
+/// </para>
 /// </remarks>
 public sealed class ImageRestoration : IDisposable
 {
@@ -47,11 +48,13 @@ public sealed class ImageRestoration : IDisposable
     /// </param>
     /// <param name="options">The limits of the solve.</param>
     /// <param name="cancellationToken">Ends the solve within an iteration.</param>
-    /// <exception cref="ArgumentException">A length is wrong, a value is infinite, or nothing in a channel is observed.</exception>
+    /// <exception cref="ArgumentException">
+    /// A length is wrong, a value is infinite, or nothing in a channel is observed.
+    /// </exception>
     public RestorationResult Solve(
         ReadOnlySpan<double> observed, Span<double> restored,
         SolveOptions options = default, CancellationToken cancellationToken = default) =>
-        Run(observed, Psf, [], restored, options, cancellationToken);
+        Run(observed, [], restored, options, cancellationToken);
 
     /// <summary>
     /// Restores an image, starting from what <paramref name="restored"/> holds on entry, such as the previous frame.
@@ -62,7 +65,7 @@ public sealed class ImageRestoration : IDisposable
         SolveOptions options = default, CancellationToken cancellationToken = default)
     {
         Check.Finite(restored, "start");
-        return Run(observed, Psf, restored, restored, options, cancellationToken);
+        return Run(observed, restored, restored, options, cancellationToken);
     }
 
     /// <summary>
@@ -73,27 +76,13 @@ public sealed class ImageRestoration : IDisposable
         double[] image = new double[Shape.Length], restored = new double[Shape.Length];
         for (int i = 0; i < image.Length; i++)
             image[i] = i % 7;
+        SolveOptions brief = new() { Tolerance = 0, MaxIterations = 3 };
         workspaces.WarmUp(
-            concurrency,
-            workspace => workspace.Solve(image, Psf, [], restored, new() { Tolerance = 0, MaxIterations = 3 }, default));
+            concurrency, workspace => workspace.Solve(image, Psf, options.NoiseLevel, [], restored, brief, default));
     }
 
     /// <summary>Ends the model's threads, and refuses further solves.</summary>
     public void Dispose() => workspaces.Dispose();
-
-    /// <summary>
-    /// Solves with other weights, summing to 1, for the PSF that the model was prepared with. The start may be empty.
-    /// </summary>
-    internal RestorationResult Run(
-        ReadOnlySpan<double> observed, ReadOnlySpan<double> psf, ReadOnlySpan<double> start, Span<double> restored,
-        SolveOptions options, CancellationToken token)
-    {
-        Check.Length(observed, Shape.Length);
-        Check.Length(restored, Shape.Length);
-        Check.Length(psf, Psf.Length);
-        using WorkspacePool<RestorationWorkspace>.Lease lease = workspaces.Rent();
-        return lease.Workspace.Solve(observed, psf, start, restored, options, token);
-    }
 
     private static void Validate(RestorationOptions options, ImageShape shape)
     {
@@ -108,6 +97,17 @@ public sealed class ImageRestoration : IDisposable
         if (options.Solver != RestorationSolver.Auto && (options.Curvature > 0 || options.Steering > 0))
             Check.Fail(nameof(options), $"The solver {options.Solver} has no curvature or steering term; only Auto has.");
         if (options.Solver == RestorationSolver.Auto && options.Inertial)
-            Check.Fail(nameof(options), $"Inertia is for the solvers Ubama and Palm; the default solver has its own acceleration.");
+            Check.Fail(
+                nameof(options), $"Inertia is for the solvers Ubama and Palm; the default solver has its own acceleration.");
+    }
+
+    private RestorationResult Run(
+        ReadOnlySpan<double> observed, ReadOnlySpan<double> start, Span<double> restored,
+        SolveOptions limits, CancellationToken token)
+    {
+        Check.Length(observed, Shape.Length);
+        Check.Length(restored, Shape.Length);
+        using WorkspacePool<RestorationWorkspace>.Lease lease = workspaces.Rent();
+        return lease.Workspace.Solve(observed, Psf, options.NoiseLevel, start, restored, limits, token);
     }
 }

@@ -9,8 +9,7 @@ internal readonly record struct Gradients(double Size, double WithPrevious, doub
 
 /// <summary>
 /// The term ½‖M(Kx − b)‖², with the gradient and direction of each channel held in the basis where the preconditioner P is
-/// diagonal.
-/// It turns the observation's data into the residual Kx − b, which keeps its NaNs and so needs no mask.
+/// diagonal. It turns the observation's data into the residual Kx − b, which keeps its NaNs and so needs no mask.
 /// </summary>
 internal abstract class Misfit
 {
@@ -29,7 +28,9 @@ internal abstract class Misfit
     /// <summary>Sets x ← x + t·d and renews the gradient.</summary>
     public abstract Gradients Move(int channel, double t, Span<double> x);
 
-    /// <summary>The prior's Hessian is taken as First·DᵀD + Second·(DᵀD)²: a part of what it is where the image is flat.</summary>
+    /// <summary>
+    /// The prior's Hessian is taken as First·DᵀD + Second·(DᵀD)²: a part of what it is where the image is flat.
+    /// </summary>
     protected static (double First, double Second) Stiffness(RestorationWeights weights)
     {
         const double Share = 0.3, SteeredShare = 0.15;

@@ -1,23 +1,12 @@
 namespace HpcDc.Models;
 
 /// <summary>An observed image on its canvas, with the weights that suit it.</summary>
-/// <remarks>
-/// The default model restores brightness and two colour differences in place of red, green and blue. The change is orthogonal,
-/// so the
-/// misfit and the noise stay as they were, while nearly all detail moves to one channel and the others can be smoothed much more.
-/// </remarks>
 internal sealed class Observation(RestorationCanvas canvas, RestorationOptions options, FourierMetric? metric, Scratch scratch)
 {
     // A blur magnifies the rounding of 8-bit pixels, which flat areas hide from the estimate.
     private const double LeastEstimatePerPeak = 1e-3;
 
-    private static readonly double[,] Opponent =
-    {
-        { 1 / Math.Sqrt(3), 1 / Math.Sqrt(3), 1 / Math.Sqrt(3) },
-        { 1 / Math.Sqrt(2), 0, -1 / Math.Sqrt(2) },
-        { 1 / Math.Sqrt(6), -2 / Math.Sqrt(6), 1 / Math.Sqrt(6) },
-    };
-
+    // Whether the channels are those of OpponentColours.
     private bool mixed;
 
     /// <summary>The observed values, with NaN where they are missing and in the margin. A solve may use them up.</summary>
@@ -32,8 +21,9 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
     /// <summary>Takes in an image and chooses the weights.</summary>
     /// <param name="observed">The caller's image.</param>
     /// <param name="psf">The weights of the blur, or none. The metric has been given them.</param>
+    /// <param name="givenNoise">The noise level, or null to estimate it.</param>
     /// <param name="filled">Receives the data with its gaps and margin filled.</param>
-    public void Load(ReadOnlySpan<double> observed, ReadOnlySpan<double> psf, Span<double> filled)
+    public void Load(ReadOnlySpan<double> observed, ReadOnlySpan<double> psf, double? givenNoise, Span<double> filled)
     {
         ImageShape image = canvas.Image;
         if (canvas.Size != image)
@@ -50,20 +40,20 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
         double variance = 0, sharpness = psf.IsEmpty ? 1 : Vectors.Norm(psf);
         for (int channel = 0; channel < image.Channels; channel++)
         {
-            (double known, _, double squares) = MissingPixels.Moments(canvas.Channel(Data, channel));
+            (double known, _, double squares) = MissingValues.Moments(canvas.Channel(Data, channel));
             if (known == 0)
                 Check.Fail(nameof(observed), $"Every pixel{(image.Channels > 1 ? $" of channel {channel}" : "")} is missing.");
             if (!double.IsFinite(squares))
                 RefuseLargest(observed);
 
             MatrixSpan data = canvas.Inner(Data, channel), guess = canvas.Inner(filled, channel);
-            MissingPixels.Fill(data, guess, scratch.All);
+            SmoothFill.Fill(data, guess, scratch.All);
             canvas.Extend(filled, channel);
             double share = known / image.Pixels;
-            double noise = options.NoiseLevel
-                ?? ImageNoise.Estimate(data, mixed ? observed : observed.Slice(channel * image.Pixels, image.Pixels), scratch.All);
+            ReadOnlySpan<double> sources = mixed ? observed : observed.Slice(channel * image.Pixels, image.Pixels);
+            double noise = givenNoise ?? ImageNoise.Estimate(data, sources, scratch.All);
             (double contrast, double peak) = WeightRule.Measure(guess, noise / Math.Sqrt(share), scratch.All);
-            if (options.NoiseLevel is null && sharpness < 1)
+            if (givenNoise is null && sharpness < 1)
             {
                 noise = Math.Max(noise, LeastEstimatePerPeak * peak);
                 noise = share == 1 ? SpectralNoise.Estimate(data, noise, metric!, scratch) : noise;
@@ -72,7 +62,7 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
             Weights[channel] = WeightRule.Choose(options, Statistics[channel]);
             variance += noise * noise;
         }
-        NoiseLevel = options.NoiseLevel ?? Math.Sqrt(variance / image.Channels);
+        NoiseLevel = givenNoise ?? Math.Sqrt(variance / image.Channels);
     }
 
     /// <summary>Puts a caller's start on the canvas.</summary>
@@ -81,7 +71,7 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
         for (int channel = 0; channel < canvas.Image.Channels; channel++)
         {
             for (int row = 0; row < canvas.Image.Height; row++)
-                MixRow(start, channel, row, canvas.Inner(x, channel).Line(row));
+                MixRow(start, channel, row, Line(x, channel, row));
             canvas.Extend(x, channel);
         }
     }
@@ -95,12 +85,7 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
             if (!mixed)
                 canvas.Inner(x, channel).CopyTo(plane);
             for (int row = 0; mixed && row < plane.Rows; row++)
-            {
-                Span<double> line = plane.Line(row);
-                Vectors.Combine(
-                    Opponent[0, channel], canvas.Inner(x, 0).Line(row), Opponent[1, channel], canvas.Inner(x, 1).Line(row), line);
-                Vectors.AddScaled(Opponent[2, channel], canvas.Inner(x, 2).Line(row), line);
-            }
+                OpponentColours.Unmix(channel, Line(x, 0, row), Line(x, 1, row), Line(x, 2, row), plane.Line(row));
         }
     }
 
@@ -113,12 +98,12 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
         {
             for (int row = 0; row < image.Height; row++)
             {
-                Span<double> line = canvas.Inner(Data, channel).Line(row);
+                Span<double> line = Line(Data, channel, row);
                 MixRow(observed, channel, row, line);
                 if (mixed && LosesValue(image.Plane(observed, channel).Line(row), line, mask, row))
                     return false;
                 if (!mask.IsEmpty)
-                    MissingPixels.Mark(mask.Slice(row * image.Width, image.Width), line);
+                    MissingValues.Mark(mask.Slice(row * image.Width, image.Width), line);
             }
         }
         return true;
@@ -140,15 +125,15 @@ internal sealed class Observation(RestorationCanvas canvas, RestorationOptions o
     private void MixRow(ReadOnlySpan<double> planes, int channel, int row, Span<double> line)
     {
         ImageShape image = canvas.Image;
-        if (!mixed)
-        {
-            image.Plane(planes, channel).Line(row).CopyTo(line);
-            return;
-        }
-        Vectors.Combine(
-            Opponent[channel, 0], image.Plane(planes, 0).Line(row), Opponent[channel, 1], image.Plane(planes, 1).Line(row), line);
-        Vectors.AddScaled(Opponent[channel, 2], image.Plane(planes, 2).Line(row), line);
+        if (mixed)
+            OpponentColours.Mix(channel, Source(planes, 0), Source(planes, 1), Source(planes, 2), line);
+        else
+            Source(planes, channel).CopyTo(line);
+
+        ReadOnlySpan<double> Source(ReadOnlySpan<double> all, int index) => image.Plane(all, index).Line(row);
     }
+
+    private Span<double> Line(Span<double> planes, int channel, int row) => canvas.Inner(planes, channel).Line(row);
 
     private void RefuseLargest(ReadOnlySpan<double> observed)
     {

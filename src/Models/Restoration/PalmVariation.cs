@@ -20,11 +20,11 @@ internal sealed class PalmVariation(
         base.Start(state);
         Vectors.Scale(0, Observation.Data, mask);
         Vectors.Shift(mask, 1, mask);
-        MissingPixels.Replace(mask, 0, mask);
+        MissingValues.Replace(mask, 0, mask);
         for (int channel = 0; Blur is not null && channel < Canvas.Size.Channels; channel++)
         {
             Span<double> plane = Canvas.Channel(unblurredData, channel);
-            MissingPixels.Replace(Canvas.Channel(Observation.Data, channel), 0, plane);
+            MissingValues.Replace(Canvas.Channel(Observation.Data, channel), 0, plane);
             Blur.Apply(plane, plane, Scratch.Area(0), adjoint: true);
         }
     }

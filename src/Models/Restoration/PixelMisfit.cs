@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>The misfit without a blur. P is diagonal in the pixels, so no transform is needed and every size is as fast.</summary>
+/// <summary>
+/// The misfit without a blur. P is diagonal in the pixels, so no transform is needed and every size is as fast.
+/// </summary>
 internal sealed class PixelMisfit(RestorationCanvas canvas, Observation observation, Scratch scratch, Bands bands) : Misfit
 {
     private readonly AlignedBuffer gradients = AlignedBuffer.Uninitialized(canvas.Size.Length);
@@ -47,7 +49,7 @@ internal sealed class PixelMisfit(RestorationCanvas canvas, Observation observat
 
         [MethodImpl(Simd.Inline)]
         public T Precondition<T>(T gradient, T residual) where T : struct, ILanes<T> =>
-            gradient * T.IfLess(T.Of(-1), T.Abs(residual), T.Of(whereKnown), T.Of(whereMissing));
+            gradient * MissingValues.IfKnown(residual, T.Of(whereKnown), T.Of(whereMissing));
     }
 
     private readonly ref struct Aiming(Planes planes, double momentum) : ISweep
@@ -60,8 +62,8 @@ internal sealed class PixelMisfit(RestorationCanvas canvas, Observation observat
             T residual = T.Load(planes.Residual, i);
             T direction = momentum * T.Load(planes.Direction, i) - planes.Precondition(T.Load(planes.Gradient, i), residual);
             direction.Store(planes.Direction, i);
-            sums.A += MissingPixels.IfKnown(residual, residual * direction);
-            sums.B += MissingPixels.IfKnown(residual, direction * direction);
+            sums.A += MissingValues.IfKnown(residual, residual * direction);
+            sums.B += MissingValues.IfKnown(residual, direction * direction);
         }
     }
 
@@ -78,7 +80,7 @@ internal sealed class PixelMisfit(RestorationCanvas canvas, Observation observat
             T.MultiplyAdd(T.Of(t), direction, T.Load(x, i)).Store(x, i);
             residual.Store(planes.Residual, i);
 
-            T known = MissingPixels.IfKnown(residual, residual), gradient = T.Load(priorGradient, i) + known;
+            T known = MissingValues.IfKnown(residual, residual), gradient = T.Load(priorGradient, i) + known;
             T scaled = planes.Precondition(gradient, residual);
             sums.A += scaled * gradient;
             sums.B += scaled * T.Load(planes.Gradient, i);

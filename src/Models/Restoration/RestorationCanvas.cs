@@ -34,8 +34,21 @@ internal sealed class RestorationCanvas
     public Span<double> Channel(Span<double> planes, int channel) => planes.Slice(channel * Size.Pixels, Size.Pixels);
 
     /// <summary>Fills the margin of one channel with the nearest pixels of the image.</summary>
-    public void Extend(Span<double> planes, int channel) =>
-        MissingPixels.Extend(Size.WritablePlane(planes, channel), Top, Left, Image);
+    public void Extend(Span<double> planes, int channel)
+    {
+        MatrixSpan plane = Size.WritablePlane(planes, channel);
+        for (int row = Top; row < Top + Image.Height; row++)
+        {
+            Span<double> line = plane.Line(row);
+            line[..Left].Fill(line[Left]);
+            line[(Left + Image.Width)..].Fill(line[Left + Image.Width - 1]);
+        }
+        for (int row = 0; row < plane.Rows; row++)
+        {
+            if (Math.Clamp(row, Top, Top + Image.Height - 1) is int nearest && nearest != row)
+                plane.Line(nearest).CopyTo(plane.Line(row));
+        }
+    }
 
     /// <summary>The row or column that stands at <paramref name="index"/>, which may be outside the canvas.</summary>
     public int Inside(int index, int count) =>

@@ -57,8 +57,7 @@ public sealed record RestorationOptions : ModelOptions
     public double? Curvature { get; init => field = Nonnegative(value, "The curvature weight"); }
 
     /// <summary>
-    /// κ, the weight of differences along edges, which carries them across gaps. Only <see cref="RestorationSolver.Auto"/> has
-    /// it.
+    /// κ, the weight of differences along edges, which carries them across gaps. Only the default solver has it.
     /// </summary>
     public double? Steering { get; init => field = Nonnegative(value, "The steering weight"); }
 
@@ -72,5 +71,6 @@ public sealed record RestorationOptions : ModelOptions
 
     private static double? Positive(double? value, string name) => value is double given ? Check.Positive(given, name) : null;
 
-    private static double? Nonnegative(double? value, string name) => value is double given ? Check.Nonnegative(given, name) : null;
+    private static double? Nonnegative(double? value, string name) =>
+        value is double given ? Check.Nonnegative(given, name) : null;
 }

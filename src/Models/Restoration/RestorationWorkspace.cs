@@ -52,15 +52,22 @@ internal sealed class RestorationWorkspace
 
     public Solver Solver { get; }
 
-    /// <summary>Restores an image whose spans have been checked. An empty start stands for the solver's own.</summary>
+    /// <summary>Restores an image whose spans have been checked.</summary>
+    /// <param name="observed">The image.</param>
+    /// <param name="psf">The weights of a blur of the size that the options have, or none.</param>
+    /// <param name="noiseLevel">The noise to allow for, or null to estimate it.</param>
+    /// <param name="start">The image to start from, or none for the solver's own.</param>
+    /// <param name="restored">The answer, which may be either image.</param>
+    /// <param name="limits">The limits, whose time includes the choice of the weights.</param>
+    /// <param name="token">Ends the solve within an iteration.</param>
     public RestorationResult Solve(
-        ReadOnlySpan<double> observed, ReadOnlySpan<double> psf, ReadOnlySpan<double> start, Span<double> restored,
-        SolveOptions limits, CancellationToken token)
+        ReadOnlySpan<double> observed, ReadOnlySpan<double> psf, double? noiseLevel, ReadOnlySpan<double> start,
+        Span<double> restored, SolveOptions limits, CancellationToken token)
     {
         long startedAt = Stopwatch.GetTimestamp();
-        filter?.SetKernel(
-            new(psf.IsEmpty ? [1.0] : psf, options.Psf?.Height ?? 1, options.Psf?.Width ?? 1, MatrixLayout.RowMajor), scratch.All);
-        observation.Load(observed, psf, x);
+        (int height, int width) = (options.Psf?.Height ?? 1, options.Psf?.Width ?? 1);
+        filter?.SetKernel(new(psf.IsEmpty ? [1.0] : psf, height, width, MatrixLayout.RowMajor), scratch.All);
+        observation.Load(observed, psf, noiseLevel, x);
         edges?.Find(x, LargestContrast(), scratch.All);
         if (!start.IsEmpty)
             observation.LoadStart(start, x);
@@ -69,10 +76,7 @@ internal sealed class RestorationWorkspace
 
         if (options.Solver != RestorationSolver.Auto)
             limits = limits with { Tolerance = limits.Tolerance ?? PaperTolerance };
-        TimeSpan spent = Stopwatch.GetElapsedTime(startedAt);
-        if (limits.TimeLimit is TimeSpan limit && limit > TimeSpan.Zero)
-            limits = limits with { TimeLimit = limit > spent ? limit - spent : TimeSpan.Zero };
-        SolveResult result = Solver.Solve(x, limits, token);
+        SolveResult result = Solver.Solve(x, limits.After(startedAt), token);
         if (result.Status != SolveStatus.Diverged)
             observation.Store(x, restored);
         return new(result, observation.NoiseLevel, observation.Weights[0]);
@@ -91,8 +95,8 @@ internal sealed class RestorationWorkspace
         for (int channel = 0; channel < canvas.Size.Channels; channel++)
         {
             Span<double> data = canvas.Channel(observation.Data, channel);
-            (double count, double sum, _) = MissingPixels.Moments(data);
-            MissingPixels.Replace(data, sum / count, canvas.Channel(x, channel));
+            (double count, double sum, _) = MissingValues.Moments(data);
+            MissingValues.Replace(data, sum / count, canvas.Channel(x, channel));
             canvas.Extend(x, channel);
         }
     }

@@ -5,7 +5,7 @@ internal sealed class Scratch(int pixels, int areaLength)
 {
     private readonly int stride = AlignedBuffer.RoundUp(areaLength);
     private readonly AlignedBuffer values = AlignedBuffer.Uninitialized(
-        3L * AlignedBuffer.RoundUp(areaLength) + MissingPixels.ExtraScratch);
+        3L * AlignedBuffer.RoundUp(areaLength) + SmoothFill.ExtraScratch);
 
     public Span<double> All => values;
 

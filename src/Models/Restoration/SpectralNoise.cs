@@ -6,8 +6,8 @@ namespace HpcDc.Models;
 /// Measures the noise of a blurred image at the lowest frequencies where the blur has left next to nothing of the scene.
 /// </summary>
 /// <remarks>
-/// Those are the frequencies at which deblurring magnifies noise. JPEG compression and a camera's own processing leave noise there
-/// while removing the finest grain, which is all that <see cref="ImageNoise"/> sees. For white noise the two agree.
+/// Those are the frequencies at which deblurring magnifies noise. JPEG compression and a camera's own processing leave noise
+/// there while removing the finest grain, which is all that <see cref="ImageNoise"/> sees. For white noise the two agree.
 /// </remarks>
 internal static class SpectralNoise
 {
@@ -41,7 +41,9 @@ internal static class SpectralNoise
         return Math.Sqrt(variance);
     }
 
-    /// <summary>Removes the mean and fades the edges by a sine, scaled so that the power of white noise is its variance.</summary>
+    /// <summary>
+    /// Removes the mean and fades the edges by a sine, scaled so that the power of white noise is its variance.
+    /// </summary>
     private static void Taper(ReadOnlyMatrixSpan plane, MatrixSpan canvas, Span<double> window)
     {
         double mean = 0, scale = 2 / Math.Sqrt((double)plane.Rows * plane.Columns);

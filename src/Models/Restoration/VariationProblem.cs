@@ -86,7 +86,7 @@ internal abstract class VariationProblem(
     protected Span<double> Residuals(int channel, ReadOnlySpan<double> kx, Span<double> result)
     {
         Vectors.Combine(1, kx, -1, canvas.Channel(observation.Data, channel), result);
-        MissingPixels.Replace(result, 0, result);
+        MissingValues.Replace(result, 0, result);
         return result;
     }
 

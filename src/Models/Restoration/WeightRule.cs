@@ -39,7 +39,8 @@ internal static class WeightRule
             (double tauPerNoise, double betaPerTau) = options.Psf is null ? (0.7, 50 / 0.7) : (0.04, 50);
             double given = options.Tau ?? tauPerNoise * channel.Noise;
             return new(
-                given, options.Beta ?? betaPerTau * given, options.Alpha, options.Curvature ?? 0, options.Steering ?? 0, smoothing);
+                given, options.Beta ?? betaPerTau * given, options.Alpha,
+                options.Curvature ?? 0, options.Steering ?? 0, smoothing);
         }
 
         double tau = laws.Tau.At(channel);

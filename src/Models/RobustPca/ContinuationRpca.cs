@@ -86,7 +86,8 @@ internal sealed class ContinuationRpca : Solver, IRpcaWorkspace
 
         (RpcaParameters parameters, bool final) = (search.Current, search.Finished);
         double misfit = sweeps.Descend(x, previous, inertia, parameters.Sparse, anchor);
-        svd.Threshold(data.Shape(previous), parameters.LowRank, unfactored || advice == NoiseSearch.Advice.Restore ? WarmStartSteps : 1);
+        svd.Threshold(
+            data.Shape(previous), parameters.LowRank, unfactored || advice == NoiseSearch.Advice.Restore ? WarmStartSteps : 1);
         (x, previous, unfactored) = (previous, x, false);
 
         (double length, bool overshot, bool moving, double loss) = sweeps.Compare(x, anchor, previous, parameters);

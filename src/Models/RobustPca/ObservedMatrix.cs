@@ -23,7 +23,8 @@ internal sealed class ObservedMatrix
     public ObservedMatrix(DenseMatrix data, DenseMatrix? mask)
     {
         if (Math.Min(data.Rows, data.Columns) < 2)
-            Check.Fail(nameof(data), $"Robust PCA needs at least 2 rows and 2 columns, but the data is {data.Rows} x {data.Columns}.");
+            Check.Fail(
+                nameof(data), $"Robust PCA needs at least 2 rows and 2 columns, but the data is {data.Rows} x {data.Columns}.");
         if (mask is not null && (mask.Rows, mask.Columns) != (data.Rows, data.Columns))
             Check.Fail(nameof(mask), $"The mask is {mask.Rows} x {mask.Columns}, but the data is {data.Rows} x {data.Columns}.");
         (Lines, LineLength) = (data.LineCount, data.LineLength);
@@ -39,7 +40,8 @@ internal sealed class ObservedMatrix
         sample = DrawSample();
         Typical = TypicalMagnitude();
         if (Typical is > LargestScale or < 1 / LargestScale)
-            Check.Fail(nameof(data), $"The entries are typically of size {Typical:G3}. Rescale them to between 1e-100 and 1e100.");
+            Check.Fail(
+                nameof(data), $"The entries are typically of size {Typical:G3}. Rescale them to between 1e-100 and 1e100.");
     }
 
     public int Lines { get; }
@@ -84,7 +86,8 @@ internal sealed class ObservedMatrix
         return OrderStatistic.Select(scratch[..sample.Length], position) / NormalMedian;
     }
 
-    public int CountNonzeroObserved(ReadOnlySpan<double> entries) => (int)Simd.Sweep(new NonzeroObserved(values, entries), Size).A;
+    public int CountNonzeroObserved(ReadOnlySpan<double> entries) =>
+        (int)Simd.Sweep(new NonzeroObserved(values, entries), Size).A;
 
     // The buffer holds the mask on entry.
     [MethodImpl(Simd.Hot)]
@@ -105,7 +108,8 @@ internal sealed class ObservedMatrix
             {
                 int position = target.IndexOfAny(double.PositiveInfinity, double.NegativeInfinity);
                 (int row, int column) = data.IsRowMajor ? (line, position) : (position, line);
-                Check.Fail(nameof(data), $"The entry at index [{row}, {column}] is infinite. Mark it as missing with NaN or the mask.");
+                Check.Fail(
+                    nameof(data), $"The entry at index [{row}, {column}] is infinite. Mark it as missing with NaN or the mask.");
             }
         }
         return (count, largest);
@@ -130,7 +134,8 @@ internal sealed class ObservedMatrix
 
     private double TypicalMagnitude()
     {
-        double[] magnitudes = Array.FindAll(Array.ConvertAll(sample, index => Math.Abs(values[index])), magnitude => magnitude > 0);
+        double[] magnitudes = Array.FindAll(
+            Array.ConvertAll(sample, index => Math.Abs(values[index])), magnitude => magnitude > 0);
         return magnitudes.Length > 0 ? OrderStatistic.Select(magnitudes, magnitudes.Length / 2) : Largest > 0 ? Largest : 1;
     }
 

@@ -4,7 +4,9 @@ namespace HpcDc.Models;
 
 internal static class OrderStatistic
 {
-    /// <summary>The value that sorting would put at <paramref name="position"/>, by Hoare's selection. It reorders the values.</summary>
+    /// <summary>
+    /// The value that sorting would put at <paramref name="position"/>, by Hoare's selection. It reorders the values.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static double Select(Span<double> values, int position)
     {

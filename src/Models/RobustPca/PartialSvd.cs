@@ -67,7 +67,8 @@ internal sealed class PartialSvd
                 steps--;
         }
 
-        MatrixSpan weights = Columns(rotation, width, width).Block(0, 0, Rank, width).Transposed, scaled = Columns(left, longSide, Rank);
+        MatrixSpan weights = Columns(rotation, width, width).Block(0, 0, Rank, width).Transposed;
+        MatrixSpan scaled = Columns(left, longSide, Rank);
         multiplier.Gemm(1, Columns(range, longSide, width), weights, 0, scaled);
         for (int j = 0; j < Rank; j++)
             Vectors.Scale(values[j] = shrinkage.Apply(values[j]), scaled.Line(j), scaled.Line(j));

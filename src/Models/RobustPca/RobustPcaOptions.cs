@@ -25,7 +25,9 @@ public sealed record RobustPcaOptions : ModelOptions
     /// </summary>
     public double? NoiseLevel { get; init => field = Positive(value, "The noise level"); }
 
-    /// <summary>The least that an estimate of the noise level may be, for data whose smallest variations are of no interest.</summary>
+    /// <summary>
+    /// The least that an estimate of the noise level may be, for data whose smallest variations are of no interest.
+    /// </summary>
     public double MinNoiseLevel { get; init => field = Check.Nonnegative(value, "The least noise level"); }
 
     /// <summary>λ, the singular value under which a component counts as noise.</summary>
@@ -40,17 +42,19 @@ public sealed record RobustPcaOptions : ModelOptions
     /// <summary>κ₂, the magnitude beyond which an outlier costs no more. Infinity gives the entrywise ℓ1 norm.</summary>
     public double? SparseCap { get; init => field = Cap(value, "The sparse cap"); }
 
-    /// <summary>μ ≥ 1, the reciprocal of the low-rank step of <see cref="RobustPcaSolver.Ubama"/>.</summary>
-    public double Mu { get; init => field = AtLeastOne(value, "Mu"); } = 1.01;
+    /// <summary>μ ≥ 1, the reciprocal of the low-rank step of <see cref="RobustPcaSolver.Ubama"/>; 1.01 by default.</summary>
+    public double? Mu { get; init => field = AtLeastOne(value, "Mu"); }
 
-    /// <summary>ν ≥ 1, the reciprocal of the sparse step of <see cref="RobustPcaSolver.Ubama"/>.</summary>
-    public double Nu { get; init => field = AtLeastOne(value, "Nu"); } = 1.01;
+    /// <summary>ν ≥ 1, the reciprocal of the sparse step of <see cref="RobustPcaSolver.Ubama"/>; 1.01 by default.</summary>
+    public double? Nu { get; init => field = AtLeastOne(value, "Nu"); }
 
     private static double? Positive(double? value, string name) => value is double given ? Check.Positive(given, name) : null;
 
     private static double? Cap(double? value, string name) =>
         value is null or > 0 ? value : throw Check.OutOfRange(name, value.Value, "positive, or infinite");
 
-    private static double AtLeastOne(double value, string name) =>
-        value >= 1 && double.IsFinite(value) ? value : throw Check.OutOfRange(name, value, "finite and at least 1");
+    private static double? AtLeastOne(double? value, string name) =>
+        value is null or (>= 1 and <= double.MaxValue)
+            ? value
+            : throw Check.OutOfRange(name, value.Value, "finite and at least 1");
 }

@@ -11,20 +11,15 @@ internal sealed class RpcaSweeps(ObservedMatrix data, WorkerTeam team)
     // An entry that moves by more than this share of the outlier threshold has not settled.
     private const double SettledShare = 0.3;
 
-    private readonly Sums<double>[] partSums = new Sums<double>[team.Threads];
-
-    private interface IShared : ISweep
-    {
-        /// <summary>Where this thread's share begins.</summary>
-        int Offset { set; }
-    }
+    private readonly Bands bands = new(team);
 
     /// <summary>
     /// Writes the anchor A = X + inertia·(X − previous), and over <paramref name="previous"/> the gradient step A + R,
     /// where R = B − A − Y on the observed entries. Returns ‖R‖.
     /// </summary>
-    public double Descend(ReadOnlySpan<double> x, Span<double> previous, double inertia, CappedShrinkage sparse, Span<double> anchor) =>
-        Math.Sqrt(Run(new Descent(data.Values, x, previous, inertia, sparse, anchor)).A);
+    public double Descend(
+        ReadOnlySpan<double> x, Span<double> previous, double inertia, CappedShrinkage sparse, Span<double> anchor) =>
+        Math.Sqrt(bands.Sweep(new Descent(data.Values, x, previous, inertia, sparse, anchor), data.Size).A);
 
     /// <summary>Compares the result of a step with its anchor and with the iterate before it.</summary>
     /// <returns>
@@ -34,59 +29,34 @@ internal sealed class RpcaSweeps(ObservedMatrix data, WorkerTeam team)
     public (double Length, bool Overshot, bool Moving, double Loss) Compare(
         ReadOnlySpan<double> next, ReadOnlySpan<double> anchor, ReadOnlySpan<double> x, RpcaParameters parameters)
     {
-        Sums<double> sums = Run(new Comparison(data.Values, next, anchor, x, parameters));
+        Sums<double> sums = bands.Sweep(new Comparison(data.Values, next, anchor, x, parameters), data.Size);
         return (Math.Sqrt(sums.A), sums.B < 0, sums.C > 0, sums.D);
     }
 
     /// <summary>Writes the best Y for <paramref name="x"/>, which is zero where B is missing.</summary>
     public void Separate(ReadOnlySpan<double> x, CappedShrinkage sparse, Span<double> y) =>
-        Run(new Separation(data.Values, x, sparse, y));
+        bands.Sweep(new Separation(data.Values, x, sparse, y), data.Size);
 
     [MethodImpl(Simd.Inline)]
-    private static T Clip<T>(T gap, double threshold) where T : struct, ILanes<T> => T.Min(T.Max(gap, T.Of(-threshold)), T.Of(threshold));
+    private static T Clip<T>(T gap, double threshold) where T : struct, ILanes<T> =>
+        T.Min(T.Max(gap, T.Of(-threshold)), T.Of(threshold));
 
     [MethodImpl(Simd.Inline)]
     private static T Misfit<T>(T gap, double threshold, double cut) where T : struct, ILanes<T> =>
         T.IfLess(T.Abs(gap), T.Of(cut), Clip(gap, threshold), T.Zero);
 
-    private Sums<double> Run<TSweep>(TSweep sweep) where TSweep : IShared, allows ref struct
-    {
-        int parts = team.PartsFor(data.Size);
-        team.Run(new Job<TSweep>(sweep, data.Size, partSums), parts);
-        Sums<double> total = default;
-        foreach (Sums<double> part in partSums.AsSpan(0, parts))
-            total = new() { A = total.A + part.A, B = total.B + part.B, C = total.C + part.C, D = total.D + part.D };
-        return total;
-    }
-
-    private readonly ref struct Job<TSweep>(TSweep sweep, int length, Sums<double>[] sums) : ITeamJob
-        where TSweep : IShared, allows ref struct
-    {
-        private readonly TSweep sweep = sweep;
-
-        public void Run(int part, int parts)
-        {
-            TSweep own = sweep;
-            (own.Offset, int count) = WorkerTeam.Share(length, part, parts);
-            sums[part] = Simd.Sweep(own, count);
-        }
-    }
-
-    private ref struct Descent(
+    private readonly ref struct Descent(
         ReadOnlySpan<double> b, ReadOnlySpan<double> x, Span<double> previous, double inertia,
         CappedShrinkage sparse, Span<double> anchor)
-        : IShared
+        : ISweep
     {
         private readonly ReadOnlySpan<double> b = b, x = x;
         private readonly Span<double> previous = previous, anchor = anchor;
         private readonly double threshold = sparse.Threshold, cut = sparse.Cut;
 
-        public int Offset { get; set; }
-
         [MethodImpl(Simd.Inline)]
-        public readonly void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
-            i += Offset;
             T current = T.Load(x, i), ahead = T.MultiplyAdd(T.Of(inertia), current - T.Load(previous, i), current);
             T misfit = Misfit(T.Load(b, i) - ahead, threshold, cut);
             ahead.Store(anchor, i);
@@ -95,20 +65,17 @@ internal sealed class RpcaSweeps(ObservedMatrix data, WorkerTeam team)
         }
     }
 
-    private ref struct Comparison(
-        ReadOnlySpan<double> b, ReadOnlySpan<double> next, ReadOnlySpan<double> anchor, ReadOnlySpan<double> x, RpcaParameters parameters)
-        : IShared
+    private readonly ref struct Comparison(
+        ReadOnlySpan<double> b, ReadOnlySpan<double> next, ReadOnlySpan<double> anchor, ReadOnlySpan<double> x,
+        RpcaParameters parameters) : ISweep
     {
         private readonly ReadOnlySpan<double> b = b, next = next, anchor = anchor, x = x;
         private readonly double threshold = parameters.Sparse.Threshold, settled = SettledShare * parameters.Sparse.Threshold;
         private readonly double ceiling = parameters.Sparse.Threshold * parameters.SparseCap;
 
-        public int Offset { get; set; }
-
         [MethodImpl(Simd.Inline)]
-        public readonly void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
-            i += Offset;
             T value = T.Load(next, i), step = value - T.Load(anchor, i), move = value - T.Load(x, i);
             sums.A = T.MultiplyAdd(step, step, sums.A);
             sums.B = T.MultiplyAdd(step, move, sums.B);
@@ -120,18 +87,16 @@ internal sealed class RpcaSweeps(ObservedMatrix data, WorkerTeam team)
         }
     }
 
-    private ref struct Separation(ReadOnlySpan<double> b, ReadOnlySpan<double> x, CappedShrinkage sparse, Span<double> y) : IShared
+    private readonly ref struct Separation(ReadOnlySpan<double> b, ReadOnlySpan<double> x, CappedShrinkage sparse, Span<double> y)
+        : ISweep
     {
         private readonly ReadOnlySpan<double> b = b, x = x;
         private readonly Span<double> y = y;
         private readonly double threshold = sparse.Threshold, cut = sparse.Cut;
 
-        public int Offset { get; set; }
-
         [MethodImpl(Simd.Inline)]
-        public readonly void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
-            i += Offset;
             T gap = T.Load(b, i) - T.Load(x, i);
             T.IfLess(T.Zero, T.Abs(gap), gap - Misfit(gap, threshold, cut), T.Zero).Store(y, i);
         }

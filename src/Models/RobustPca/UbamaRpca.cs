@@ -1,20 +1,27 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>Algorithm 5.2 of He and Zhang: the two steps that <see cref="Ubama"/> alternates for <see cref="RobustPca"/>.</summary>
+/// <summary>
+/// Algorithm 5.2 of He and Zhang: the two steps that <see cref="Ubama"/> alternates for <see cref="RobustPca"/>.
+/// </summary>
 /// <remarks>
 /// <para>Problem: each capped term is a norm minus a convex function, as in min(|y|, κ) = |y| − max(|y| − κ, 0).</para>
 /// <para>
-/// Update, with R = P(X + Y − B): X⁺ thresholds the singular values of X + (λξ − R)/μ by λ/μ, where ξ = Σ uᵢvᵢᵀ over σᵢ(X) &gt; κ₁.
-/// With R at X⁺, Y⁺ thresholds the entries of Y + (λτη − R)/ν by λτ/ν, where η is the sign of Y wherever |Y| &gt; κ₂.
-/// The one SVD of a step also gives the next ξ and the objective.
+/// Update, with R = P(X + Y − B): X⁺ thresholds the singular values of X + (λξ − R)/μ by λ/μ, where ξ = Σ uᵢvᵢᵀ over σᵢ(X) &gt;
+/// κ₁. With R at X⁺, Y⁺ thresholds the entries of Y + (λτη − R)/ν by λτ/ν, where η is the sign of Y wherever |Y| &gt; κ₂. The one
+/// SVD of a step also gives the next ξ and the objective.
 /// </para>
 /// <para>Stopping rule: the gradient mapping ‖(μ·ΔX, ν·ΔY)‖/λ over √rank, the norm of the nuclear norm's gradient.</para>
 /// </remarks>
 internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
 {
+    // The paper asks only that μ and ν exceed 1.
+    private const double DefaultInverseStep = 1.01;
+
     private readonly ObservedMatrix data;
+    private readonly RpcaPilot? pilot;
     private readonly double mu, nu;
     private readonly MatrixMultiplier multiplier;
     private readonly ThinSvd svd;
@@ -22,10 +29,14 @@ internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
     private readonly AlignedBuffer blocks, subgradient, left, right, values;
     private int rank;
 
-    public UbamaRpca(ObservedMatrix data, RpcaParameters parameters, RobustPcaOptions options, WorkerTeam team)
+    public UbamaRpca(ObservedMatrix data, RobustPcaOptions options, WorkerTeam team)
         : base(data.Size, data.Size)
     {
-        (this.data, Parameters, mu, nu) = (data, parameters, options.Mu, options.Nu);
+        (this.data, mu, nu) = (data, options.Mu ?? DefaultInverseStep, options.Nu ?? DefaultInverseStep);
+        if (options is { Lambda: double lambda, Tau: double tau, LowRankCap: double lowRankCap, SparseCap: double sparseCap })
+            Parameters = new(lambda, tau, lowRankCap, sparseCap);
+        else
+            pilot = new(data, options, team);
         (multiplier, svd) = (options.Provider.CreateMultiplier(team), options.Provider.CreateSvd(data.LineLength, data.Lines));
         (blocks, subgradient) = (AlignedBuffer.Uninitialized(2L * data.Size), AlignedBuffer.Uninitialized(data.Size));
         (left, right) =
@@ -35,33 +46,18 @@ internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
 
     public string Name => solver.Name;
 
-    public RpcaParameters Parameters { get; }
+    public RpcaParameters Parameters { get; private set; }
 
     public ReadOnlySpan<double> SingularValues => values.Slice(0, rank);
-
-    /// <summary>
-    /// The parameters that the caller gave, and the others from a run of the default solver. Without continuation, small caps
-    /// would freeze the first mistakes and the steps are as short as λ, so both are kept in proportion to what that run found.
-    /// </summary>
-    public static RpcaParameters Choose(ObservedMatrix data, RobustPcaOptions options, SolveOptions limits)
-    {
-        if (options is { Lambda: not null, Tau: not null, LowRankCap: not null, SparseCap: not null })
-            return new(options.Lambda.Value, options.Tau.Value, options.LowRankCap.Value, options.SparseCap.Value);
-        using var pilot = new ContinuationRpca(data, options, WorkerTeam.Solo);
-        double[] lowRank = new double[data.Size];
-        pilot.Solve(lowRank, limits);
-        (RpcaParameters found, double least) = (pilot.Parameters, pilot.SingularValues is [.., double last] ? last : 0);
-        double lambda = (options.Lambda ?? options.NoiseLevel) is null ? Math.Max(found.Lambda, least / 1000) : found.Lambda;
-        double lowRankCap = options.LowRankCap ?? Math.Max(least / 2, lambda + Clutter(data, lowRank, options.Provider));
-        return new(lambda, found.Tau, lowRankCap, options.SparseCap ?? Math.Max(data.Typical / 2, found.SparseCap));
-    }
 
     public SolveResult Solve(Span<double> lowRank, Span<double> sparse, SolveOptions options, CancellationToken token)
     {
         Span<double> x = blocks.Slice(0, data.Size), y = blocks.Slice(data.Size, data.Size);
+        long startedAt = Stopwatch.GetTimestamp();
+        Parameters = pilot?.Choose(x, options.TimeLimit, token) ?? Parameters;
         lowRank.CopyTo(x);
         sparse.CopyTo(y);
-        SolveResult result = solver.Solve(blocks, options, token);
+        SolveResult result = solver.Solve(blocks, options.After(startedAt), token);
         x.CopyTo(lowRank);
         y.CopyTo(sparse);
         return result;
@@ -88,8 +84,8 @@ internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
         multiplier.Gemm(1, LeftVectors(rank), RightVectors(rank), 0, data.Shape(next).Transposed);
     }
 
-    public override void StepSecond(BlockStep move) =>
-        Simd.Sweep(new SparseStep(data.Values, move.Next.First, move.Current.Second, Parameters, nu, move.Next.Second), data.Size);
+    public override void StepSecond(BlockStep move) => Simd.Sweep(
+        new SparseStep(data.Values, move.Next.First, move.Current.Second, Parameters, nu, move.Next.Second), data.Size);
 
     public override double Value(BlockState state)
     {
@@ -105,19 +101,9 @@ internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
         return double.IsFinite(residual) ? residual : double.NaN;
     }
 
-    /// <summary>The spectral norm of what a first step from zero takes in besides X: outliers, noise, and gaps read as zeros.</summary>
-    private static double Clutter(ObservedMatrix data, double[] lowRank, Backend backend)
-    {
-        double[] rest = [.. lowRank.Select((value, k) => (double.IsNaN(data.Values[k]) ? 0 : data.Values[k]) - value)];
-        var partial = new PartialSvd(data.Lines, data.LineLength, backend, WorkerTeam.Solo);
-        partial.Reset();
-        partial.Threshold(data.Shape(rest), new(double.MaxValue, double.MaxValue), steps: 10);
-        return partial.LargestDropped;
-    }
-
     /// <summary>X + Y − B where B is observed, and zero where it is NaN.</summary>
     [MethodImpl(Simd.Inline)]
-    private static T Misfit<T>(T x, T y, T b) where T : struct, ILanes<T> => T.IfLess(T.Of(-1), T.Abs(b), x + y - b, T.Zero);
+    private static T Misfit<T>(T x, T y, T b) where T : struct, ILanes<T> => MissingValues.IfKnown(b, x + y - b);
 
     // The SVD takes column-major matrices, so these are the factors of the transpose.
     private MatrixSpan LeftVectors(int count) => new(left, data.LineLength, count, MatrixLayout.ColumnMajor);
@@ -145,13 +131,16 @@ internal sealed class UbamaRpca : TwoBlockProblem, IRpcaWorkspace
         private readonly Span<double> result = result;
 
         [MethodImpl(Simd.Inline)]
-        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T> =>
-            (T.Load(x, i) + (1 / mu) * (lambda * T.Load(xi, i) - Misfit(T.Load(x, i), T.Load(y, i), T.Load(b, i)))).Store(result, i);
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T old = T.Load(x, i);
+            (old + (1 / mu) * (lambda * T.Load(xi, i) - Misfit(old, T.Load(y, i), T.Load(b, i)))).Store(result, i);
+        }
     }
 
     private readonly ref struct SparseStep(
-        ReadOnlySpan<double> b, ReadOnlySpan<double> x, ReadOnlySpan<double> y, RpcaParameters parameters, double nu, Span<double> result)
-        : ISweep
+        ReadOnlySpan<double> b, ReadOnlySpan<double> x, ReadOnlySpan<double> y, RpcaParameters parameters, double nu,
+        Span<double> result) : ISweep
     {
         private readonly ReadOnlySpan<double> b = b, x = x, y = y;
         private readonly Span<double> result = result;

@@ -15,17 +15,26 @@ internal sealed class CircularFilter(RealFft2D fft)
     /// <summary>The spectrum of the kernel.</summary>
     public AlignedBuffer Transfer { get; } = AlignedBuffer.Uninitialized(2L * fft.SpectrumLength);
 
-    /// <summary>Takes a kernel, no larger than the image, whose origin is at its size halved and rounded down.</summary>
+    /// <summary>
+    /// Lays a row-major kernel on a periodic grid that is no smaller, with its origin at the grid's first entry.
+    /// </summary>
+    public static void Wrap(ReadOnlyMatrixSpan kernel, MatrixSpan grid)
+    {
+        grid.Clear();
+        for (int row = 0, half = kernel.Columns / 2; row < kernel.Rows; row++)
+        {
+            Span<double> line = grid.Line((row - kernel.Rows / 2 + grid.Rows) % grid.Rows);
+            kernel.Line(row)[..half].CopyTo(line[^half..]);
+            kernel.Line(row)[half..].CopyTo(line);
+        }
+    }
+
+    /// <summary>
+    /// Takes a row-major kernel, no larger than the image, whose origin is at its size halved and rounded down.
+    /// </summary>
     public void SetKernel(ReadOnlyMatrixSpan kernel, Span<double> scratch)
     {
-        (int rows, int columns) = (Fft.Rows, Fft.Columns);
-        scratch[..(rows * columns)].Clear();
-        for (int i = 0; i < kernel.Rows; i++)
-        {
-            for (int j = 0; j < kernel.Columns; j++)
-                scratch[(i - kernel.Rows / 2 + rows) % rows * columns + (j - kernel.Columns / 2 + columns) % columns] =
-                    kernel[i, j];
-        }
+        Wrap(kernel, new(scratch, Fft.Rows, Fft.Columns, MatrixLayout.RowMajor));
         Forward(scratch, Transfer);
     }
 

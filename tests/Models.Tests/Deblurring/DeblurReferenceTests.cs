@@ -50,7 +50,8 @@ public class DeblurReferenceTests
         double[] expected = Python.Run(
             """
             import ubama
-            f = lambda x, y: sum(ubama.bid_objective(p, y.reshape(5, 5), q, 3e3, 50) for p, q in zip(x.reshape(3, 20, 27), b.reshape(3, 20, 27)))
+            f = lambda x, y: sum(ubama.bid_objective(p, y.reshape(5, 5), q, 3e3, 50)
+                                 for p, q in zip(x.reshape(3, 20, 27), b.reshape(3, 20, 27)))
             out = dict(values=[f(x0, y0), f(x, y)])
             """,
             ("b", picture.Blurred), ("x0", picture.Truth), ("y0", picture.Kernel), ("x", x), ("y", y))["values"];

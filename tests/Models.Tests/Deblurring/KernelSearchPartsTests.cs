@@ -9,7 +9,8 @@ public class KernelSearchPartsTests
     public void Spectra_multiply_as_pictures_convolve(int height, int width, int size)
     {
         var random = new Random(1);
-        double[] image = random.Gaussian(height * width), kernel = random.Gaussian(size * size), result = new double[image.Length];
+        double[] image = random.Gaussian(height * width), kernel = random.Gaussian(size * size);
+        double[] result = new double[image.Length];
         double[] expected = random.Shaken(image, height, width, kernel, noise: 0, wrap: true), back = new double[kernel.Length];
         var grid = new FourierGrid(Backend.Managed, height, width, WorkerTeam.Solo);
         HalfSpectrum a = new(grid.NewSpectrum()), b = new(grid.NewSpectrum());

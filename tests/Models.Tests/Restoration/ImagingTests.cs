@@ -13,7 +13,8 @@ public class ImagingTests
             import ubama
             from skimage.metrics import peak_signal_noise_ratio, structural_similarity
             x, truth = x.reshape(-1, height, width), truth.reshape(-1, height, width)
-            ssim = structural_similarity(truth, x, data_range=2, channel_axis=0, gaussian_weights=True, use_sample_covariance=False)
+            ssim = structural_similarity(
+                truth, x, data_range=2, channel_axis=0, gaussian_weights=True, use_sample_covariance=False)
             out['scores'] = peak_signal_noise_ratio(truth, x, data_range=2), ssim, ubama.snr(x, truth)
             """,
             ("x", problem.Observed), ("truth", problem.Truth), ("height", height), ("width", width))["scores"];
@@ -67,7 +68,7 @@ public class ImagingTests
     [InlineData(0.3)]
     [InlineData(0.7)]
     public void The_estimate_of_pure_noise_is_unbiased(double missing) =>
-        Close.Relative(3, ImageNoise.Estimate(new Random(1).Damaged(new double[400 * 400], 3, missing), new(400, 400)), 0.03);
+        Close.Relative(3, RestorationCase.NoiseOf(new Random(1).Damaged(new double[400 * 400], 3, missing), new(400, 400)), 0.03);
 
     [Fact]
     public void Clipped_highlights_do_not_hide_the_noise()
@@ -75,6 +76,7 @@ public class ImagingTests
         double[] scene = [.. Enumerable.Range(0, 200 * 200).Select(i => i < 200 * 80 ? 1.5 : 0.5)];
         Close.Relative(
             0.04,
-            ImageNoise.Estimate([.. new Random(2).Damaged(scene, 0.04).Select(value => Math.Min(value, 1))], new(200, 200)), 0.05);
+            RestorationCase.NoiseOf([.. new Random(2).Damaged(scene, 0.04).Select(value => Math.Min(value, 1))], new(200, 200)),
+            0.05);
     }
 }

@@ -3,6 +3,9 @@ namespace HpcDc.Models.Tests;
 /// <summary>A picture and a damaged copy of it.</summary>
 internal sealed record RestorationCase(ImageShape Shape, double[] Truth, double[] Observed, PointSpread? Psf)
 {
+    public static double NoiseOf(double[] image, ImageShape shape) =>
+        ImageNoise.Estimate(image, shape, new double[ImageNoise.ScratchLength(shape)]);
+
     /// <summary>Even in one direction and lopsided, so that a flipped or shifted kernel shows.</summary>
     public static PointSpread Lopsided { get; } = new([1, 2, 0, 3, 9, 1, 0, 4, 2, 0, 1, 1], 4, 3);
 

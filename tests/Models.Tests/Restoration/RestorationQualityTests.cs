@@ -32,7 +32,8 @@ public class RestorationQualityTests
     {
         var problem = RestorationCase.Of(Grey, Photographs.Value["camera"], PointSpread.Disk(4), 0.01, 0, seed);
         double[] restored = problem.Solve(problem.Options with { NoiseLevel = noise }).Restored;
-        static double[] Border(double[] image) => [.. image.Where((_, i) => i / 256 is < 8 or >= 248 || i % 256 is < 8 or >= 248)];
+        static double[] Border(double[] image) =>
+            [.. image.Where((_, i) => i / 256 is < 8 or >= 248 || i % 256 is < 8 or >= 248)];
 
         Assert.InRange(ImageQuality.Psnr(restored, problem.Truth), 27.5, 31);
         double before = ImageQuality.Psnr(Border(problem.Observed), Border(problem.Truth));
@@ -78,7 +79,7 @@ public class RestorationQualityTests
     public void The_noise_is_measured_through_texture_and_gaps(double noise, double missing)
     {
         var problem = RestorationCase.Of(Grey, Photographs.Value["camera"], null, noise, missing, seed: 6);
-        Close.Relative(noise, ImageNoise.Estimate(problem.Observed, Grey), 0.12);
+        Close.Relative(noise, RestorationCase.NoiseOf(problem.Observed, Grey), 0.12);
     }
 
     [Fact]

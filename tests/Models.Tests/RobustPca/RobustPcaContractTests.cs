@@ -21,12 +21,12 @@ public sealed class RobustPcaContractTests
         ];
         using var model = new RobustPca(DenseMatrix.RowMajor(readings, 5, 5));
         double[] lowRank = new double[25], sparse = new double[25];
-        SolveResult result = model.Solve(lowRank, sparse, out RobustPcaSummary summary);
-        // summary.Rank is 1, sparse[7] is 72, and lowRank[18] fills the gap with 20.
+        RobustPcaResult result = model.Solve(lowRank, sparse);
+        // result.Rank is 1, sparse[7] is 72, and lowRank[18] fills the gap with 20.
         #endregion
 
-        Assert.True(result.Converged);
-        Close.Vectors([1, 72, 20], [summary.Rank, sparse[7], lowRank[18]], 1e-8);
+        Assert.True(result.Solve.Converged);
+        Close.Vectors([1, 72, 20], [result.Rank, sparse[7], lowRank[18]], 1e-8);
     }
 
     [Theory]
@@ -42,7 +42,7 @@ public sealed class RobustPcaContractTests
         Allocations.AssertNone(() =>
         {
             Array.Clear(x);
-            model.Solve(x, y, out _);
+            model.Solve(x, y);
         });
         Close.Vectors(Split.Of(data, new() { Backend = Backend.Managed }).LowRank, x, 1e-9);
     }
@@ -56,7 +56,7 @@ public sealed class RobustPcaContractTests
         SolveOptions limits = new() { MaxIterations = 40 };
         Split first = Split.Of(model, Size, limits);
         double[] x = [.. first.LowRank], y = [.. first.Sparse];
-        Allocations.AssertNone(() => model.Solve(x, y, out _, limits));
+        Allocations.AssertNone(() => model.Solve(x, y, limits));
 
         model.WarmUp(concurrency: 2);
         Parallel.For(0, 3, _ => Assert.Equal(first.LowRank, Split.Of(model, Size, limits).LowRank));
@@ -79,7 +79,8 @@ public sealed class RobustPcaContractTests
         double[] entries = Sample.Data.ToArray();
         var mask = (DenseMatrix)DenseMatrix.RowMajor(entries.Select(value => double.IsNaN(value) ? 0.0 : -2).ToArray(), 70, 50)
             .StoredAs(Storage.ColumnMajor);
-        var data = DenseMatrix.RowMajor(entries.Select(value => double.IsNaN(value) ? double.PositiveInfinity : value).ToArray(), 70, 50);
+        var data = DenseMatrix.RowMajor(
+            entries.Select(value => double.IsNaN(value) ? double.PositiveInfinity : value).ToArray(), 70, 50);
         using var model = new RobustPca(data, mask);
         Assert.Equal(entries.Count(double.IsFinite), model.ObservedCount);
         Assert.Equal(Split.Of(Sample.Data).LowRank, Split.Of(model, Size).LowRank);
@@ -104,12 +105,27 @@ public sealed class RobustPcaContractTests
         using var model = new RobustPca(Sample.Data, options: new() { Solver = solver });
         Assert.Equal(SolveStatus.TimeLimit, Split.Of(model, Size, new() { TimeLimit = TimeSpan.Zero }).Result.Status);
         SolveResult stopped = Split.Of(model, Size, new() { MaxIterations = 3 }).Result;
-        Assert.Equal((SolveStatus.IterationLimit, 3, true), (stopped.Status, stopped.Iterations, double.IsFinite(stopped.Objective)));
+        Assert.Equal(
+            (SolveStatus.IterationLimit, 3, true), (stopped.Status, stopped.Iterations, double.IsFinite(stopped.Objective)));
 
         double[] x = [.. Sample.LowRank];
-        SolveResult cancelled = model.Solve(x, new double[Size], out RobustPcaSummary summary, default, new(canceled: true));
-        Assert.Equal((SolveStatus.Cancelled, 10), (cancelled.Status, summary.Rank));
+        RobustPcaResult cancelled = model.Solve(x, new double[Size], default, new(canceled: true));
+        Assert.Equal((SolveStatus.Cancelled, 10), (cancelled.Solve.Status, cancelled.Rank));
         Assert.Equal(Sample.LowRank, x);
+    }
+
+    [Fact]
+    public void The_time_limit_covers_the_choice_of_the_parameters_of_ubama()
+    {
+        using var model = new RobustPca(Sample.Data, options: new() { Solver = RobustPcaSolver.Ubama });
+        SolveOptions brief = new() { MaxIterations = 1 };
+        RobustPcaResult whole = Split.Of(model, Size, brief).Summary;
+        RobustPcaResult cut = Split.Of(model, Size, new() { TimeLimit = TimeSpan.Zero }).Summary;
+
+        // The continuation lowers lambda from above the data, so one that took no step leaves it there.
+        Assert.Equal((SolveStatus.TimeLimit, 0), (cut.Solve.Status, cut.Solve.Iterations));
+        Assert.True(cut.Lambda > 100 * whole.Lambda, $"{cut.Lambda} and {whole.Lambda}");
+        Assert.Equal(whole, Split.Of(model, Size, brief).Summary);
     }
 
     [Fact]
@@ -119,7 +135,8 @@ public sealed class RobustPcaContractTests
     [Fact]
     public void A_tiny_lambda_takes_tiny_steps_but_is_not_called_converged()
     {
-        RobustPcaOptions options = new() { Solver = RobustPcaSolver.Ubama, Lambda = 1e-7, Tau = 0.1, LowRankCap = 1e3, SparseCap = 1e3 };
+        RobustPcaOptions options =
+            new() { Solver = RobustPcaSolver.Ubama, Lambda = 1e-7, Tau = 0.1, LowRankCap = 1e3, SparseCap = 1e3 };
         Assert.Equal(SolveStatus.IterationLimit, Split.Of(Sample.Data, options, new() { MaxIterations = 50 }).Result.Status);
     }
 
@@ -138,13 +155,14 @@ public sealed class RobustPcaContractTests
         Refused("Lambda", () => new RobustPcaOptions { Lambda = 0 });
         Refused("cap", () => new RobustPcaOptions { SparseCap = double.NaN });
         Refused("at least 1", () => new RobustPcaOptions { Mu = 0.5 });
+        Refused("ubama solver only", () => new RobustPca(Sample.Data, options: new() { Nu = 2 }));
 
         var model = new RobustPca(Tiny(1, 2, 3, 4));
         double[] part = new double[4];
-        Refused("sparse has 3 values", () => model.Solve(part, new double[3], out _));
-        Refused("overlaps", () => model.Solve(part, part, out _));
-        Refused("lowRank[1] is NaN", () => model.Solve(new[] { 0, double.NaN, 0, 0 }, part, out _));
-        Refused("low-rank start", () => model.Solve(new[] { 0, 1e308, 1e308, 0 }, part, out _));
+        Refused("sparse has 3 values", () => model.Solve(part, new double[3]));
+        Refused("overlaps", () => model.Solve(part, part));
+        Refused("lowRank[1] is NaN", () => model.Solve(new[] { 0, double.NaN, 0, 0 }, part));
+        Refused("low-rank start", () => model.Solve(new[] { 0, 1e308, 1e308, 0 }, part));
         model.Dispose();
         Assert.Throws<ObjectDisposedException>(() => Split.Of(model, 4));
     }
@@ -158,7 +176,8 @@ public sealed class RobustPcaContractTests
         {
             int rows = random.Next(2, 12), columns = random.Next(2, 12), kinds = random.Next(1, awkward.Length + 1);
             double[] data =
-                [.. Enumerable.Range(0, rows * columns).Select(k => k > 0 && random.Next(2) == 0 ? awkward[random.Next(kinds)] : k % 3)];
+                [.. Enumerable.Range(0, rows * columns)
+                    .Select(k => k > 0 && random.Next(2) == 0 ? awkward[random.Next(kinds)] : k % 3)];
             Split found = Split.Of(DenseMatrix.RowMajor(data, rows, columns), limits: new() { MaxIterations = 300 });
             Assert.True(double.IsFinite(found.Result.Objective), $"Trial {trial}: {found.Result}");
             for (int k = 0; k < data.Length; k++)
@@ -177,7 +196,8 @@ public sealed class RobustPcaContractTests
         for (int length = 1; length < 60; length++)
         {
             double[] values = [.. random.Gaussian(length, 4).Select(value => Math.Round(value))];
-            Assert.Equal(values.Order(), Enumerable.Range(0, length).Select(position => OrderStatistic.Select([.. values], position)));
+            Assert.Equal(
+                values.Order(), Enumerable.Range(0, length).Select(position => OrderStatistic.Select([.. values], position)));
         }
     }
 }

@@ -44,7 +44,8 @@ public sealed class RobustPcaDefaultsTests
     public void Other_problems_come_near_least_squares_on_the_clean_entries(string name)
     {
         LowRankRecipe recipe = Hard[name];
-        double freedom = recipe.Rank * (recipe.Rows + recipe.Columns - recipe.Rank), clean = recipe.Observed * (1 - recipe.OutlierShare);
+        double freedom = recipe.Rank * (recipe.Rows + recipe.Columns - recipe.Rank);
+        double clean = recipe.Observed * (1 - recipe.OutlierShare);
         for (int seed = 100; seed < 103; seed++)
         {
             LowRankSample sample = recipe.Draw(seed);
@@ -114,7 +115,7 @@ public sealed class RobustPcaDefaultsTests
     [InlineData(600, 15)]
     public void Pure_noise_has_rank_zero_and_its_own_level(int rows, int columns)
     {
-        RobustPcaSummary found = Split.Of(new Random(9).GaussianMatrix(rows, columns, 3)).Summary;
+        RobustPcaResult found = Split.Of(new Random(9).GaussianMatrix(rows, columns, 3)).Summary;
         Assert.Equal(0, found.Rank);
         Close.Relative(3, found.NoiseLevel, 0.06);
         Assert.InRange(found.OutlierShare, 0, 0.006);

@@ -21,7 +21,8 @@ public sealed class RobustPcaReferenceTests
     [InlineData(BackendKind.Mkl)]
     public void The_papers_method_equals_the_reference_and_never_raises_the_objective(BackendKind kind)
     {
-        foreach ((int rows, int columns, RobustPcaOptions model) in new[] { (61, 43, Capped), (37, 58, Capped), (40, 40, Convex) })
+        foreach ((int rows, int columns, RobustPcaOptions model) in
+            new[] { (61, 43, Capped), (37, 58, Capped), (40, 40, Convex) })
         {
             DenseMatrix data = new LowRankRecipe(rows, columns, 3).Draw(rows).Data;
             RobustPcaOptions options = model with { Solver = RobustPcaSolver.Ubama, Backend = Backends.Get(kind) };
@@ -73,11 +74,12 @@ public sealed class RobustPcaReferenceTests
     [Theory]
     [InlineData(null, null)]
     [InlineData(0.01, 0.002)]
-    public void The_default_answer_is_a_fixed_point_of_the_reference_with_the_objective_reported(double? lowRankCap, double? sparseCap)
+    public void The_default_answer_is_a_fixed_point_of_the_reference_with_the_objective_reported(
+        double? lowRankCap, double? sparseCap)
     {
         DenseMatrix data = new LowRankRecipe(90, 70, 20) { Spectrum = k => Math.Pow(0.7, k) }.Draw(3).Data;
         Split found = Split.Of(data, new() { LowRankCap = lowRankCap, SparseCap = sparseCap }, new() { Tolerance = 1e-9 });
-        RobustPcaSummary used = found.Summary;
+        RobustPcaResult used = found.Summary;
 
         Dictionary<string, double[]> expected = Reference(
             data, new() { Lambda = used.Lambda, Tau = used.Tau, LowRankCap = used.LowRankCap, SparseCap = used.SparseCap }, """

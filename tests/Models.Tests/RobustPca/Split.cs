@@ -1,8 +1,10 @@
 namespace HpcDc.Models.Tests;
 
 /// <summary>A finished robust PCA.</summary>
-internal sealed record Split(double[] LowRank, double[] Sparse, SolveResult Result, RobustPcaSummary Summary)
+internal sealed record Split(double[] LowRank, double[] Sparse, RobustPcaResult Summary)
 {
+    public SolveResult Result => Summary.Solve;
+
     public static Split Of(DenseMatrix data, RobustPcaOptions? options = null, SolveOptions limits = default, Split? start = null)
     {
         using var model = new RobustPca(data, options: options);
@@ -12,8 +14,7 @@ internal sealed record Split(double[] LowRank, double[] Sparse, SolveResult Resu
     public static Split Of(RobustPca model, int size, SolveOptions limits = default, Split? start = null)
     {
         double[] lowRank = [.. start?.LowRank ?? new double[size]], sparse = [.. start?.Sparse ?? new double[size]];
-        SolveResult result = model.Solve(lowRank, sparse, out RobustPcaSummary summary, limits, CancellationToken.None);
-        return new(lowRank, sparse, result, summary);
+        return new(lowRank, sparse, model.Solve(lowRank, sparse, limits, CancellationToken.None));
     }
 
     public void AssertFound(double[] truth, int rank, double largestError)

@@ -7,7 +7,8 @@ namespace HpcDc.Models;
 /// </summary>
 internal sealed class LogPrior(ImageShape shape, double tau) : ISmoothTerm
 {
-    private static readonly (int Down, int Across)[] Offsets = [(1, 0), (0, 1), (1, 1), (1, -1), (2, 1), (2, -1), (1, 2), (1, -2)];
+    private static readonly (int Down, int Across)[] Offsets =
+        [(1, 0), (0, 1), (1, 1), (1, -1), (2, 1), (2, -1), (1, 2), (1, -2)];
 
     // A pixel's eight factors are multiplied together, so that it costs one logarithm.
     private readonly AlignedBuffer products = AlignedBuffer.Uninitialized(shape.Width);

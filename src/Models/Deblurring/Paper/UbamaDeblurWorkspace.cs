@@ -29,7 +29,7 @@ internal sealed class UbamaDeblurWorkspace : IDeblurWorkspace
 
     public BlindDeconvolutionResult Solve(
         ReadOnlySpan<double> blurred, ReadOnlySpan<double> start, ReadOnlySpan<double> guess,
-        Span<double> sharp, Span<double> kernel, SolveOptions limits, Deadline deadline)
+        Span<double> sharp, Span<double> kernel, Deadline deadline)
     {
         // Noise takes a pixel a little outside the model's box, and other units take it far outside.
         double extreme = TensorPrimitives.MaxMagnitude(blurred);
@@ -46,11 +46,11 @@ internal sealed class UbamaDeblurWorkspace : IDeblurWorkspace
         if (problem.IsEntropy)
             TensorPrimitives.Max(y.Values, LeastEntropyEntry, y.Values);
 
+        SolveOptions limits = deadline.Remaining;
         limits = limits with
         {
             Tolerance = limits.Tolerance ?? DefaultTolerance,
             MaxIterations = limits.MaxIterations ?? DefaultMaxIterations,
-            TimeLimit = deadline.Remaining,
         };
         SolveResult result = solver.Solve(point, limits, deadline.Token);
         if (result.Status == SolveStatus.Diverged)
@@ -61,5 +61,5 @@ internal sealed class UbamaDeblurWorkspace : IDeblurWorkspace
     }
 
     public void WarmUp(Span<double> picture, Span<double> kernel) =>
-        Solve(picture, [], [], picture, kernel, new() { Tolerance = 0, MaxIterations = 3 }, default);
+        Solve(picture, [], [], picture, kernel, new(new() { Tolerance = 0, MaxIterations = 3 }, default));
 }

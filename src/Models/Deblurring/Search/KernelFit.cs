@@ -28,7 +28,9 @@ internal sealed class KernelFit
         AlignedBuffer NewKernel() => AlignedBuffer.Uninitialized(size * size);
     }
 
-    /// <summary>Improves <paramref name="kernel"/>, which it leaves alone if there are no edges. It spoils both spectra.</summary>
+    /// <summary>
+    /// Improves <paramref name="kernel"/>, which it leaves alone if there are no edges. It spoils both spectra.
+    /// </summary>
     /// <param name="picture">The grid of the spectra.</param>
     /// <param name="edgePower">The spectrum of the autocorrelation of g.</param>
     /// <param name="crossPower">The spectrum of the correlation of g with ∇b.</param>

@@ -24,12 +24,15 @@ internal sealed class KernelSearch
     // The weight, in units of the coarsest level's mean squared gradient, and its floor in units of the noise's variance.
     private const double FirstWeight = 1.5, LastWeight = 0.08, LeastWeight = 7;
 
-    // Noise breaks a kernel into dots unless it is smoothed. Variances are shares of the picture's, and even a clean one has the
-    // least.
+    // Noise breaks a kernel into dots unless it is smoothed. Variances are shares of the picture's, and even a clean
+    // picture counts as having the least.
     private const double LeastNoise = 7e-4, UsualNoise = 8e-3, UsualSmoothing = 0.1, MostSmoothing = 0.15;
 
     // Sharp photographs score below the first; the second keeps a tiny picture from passing by chance.
     private const double LeastEvidence = 0.025, LeastTotalEvidence = 40;
+
+    // A lens or a scanner can soften a picture as a kernel of less than this spread does, so such a kernel needs more evidence.
+    private const double ShortSpread = 2, LeastEvidenceIfShort = 0.05;
 
     private readonly ImageShape shape;
     private readonly int kernelSize;
@@ -64,7 +67,8 @@ internal sealed class KernelSearch
             double noise = contrast * Math.Sqrt(evidence.NoiseVariance);
             support = Prune(Finest.Kernel, deadline);
             Finest.Kernel.CopyTo(kernel);
-            if (kernel.IsBlur && support >= LeastEvidence && support * evidence.SignalCount >= LeastTotalEvidence)
+            double needed = kernel.Spread < ShortSpread ? LeastEvidenceIfShort : LeastEvidence;
+            if (kernel.IsBlur && support >= needed && support * evidence.SignalCount >= LeastTotalEvidence)
                 return new(true, support, contrast, noise);
         }
         kernel.SetIdentity();

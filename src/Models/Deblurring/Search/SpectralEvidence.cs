@@ -148,7 +148,8 @@ internal sealed class SpectralEvidence
             if (fall < Settled || !cholesky.Factor(matrix))
                 break;
             cholesky.Solve(matrix, score);
-            Vectors.Scale(LongestStep / Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude<double>(score)), LongestStep), score, step);
+            Vectors.Scale(
+                LongestStep / Math.Max(Math.Abs(TensorPrimitives.MaxMagnitude<double>(score)), LongestStep), score, step);
             Vectors.AddScaled(1, step, shape);
         }
         return best;

@@ -2,39 +2,11 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Models;
 
-/// <summary>Planes in which NaN marks a missing pixel. Arithmetic keeps the marks, so a residual carries its own mask.</summary>
-internal static class MissingPixels
+/// <summary>A first guess at the missing pixels of a plane.</summary>
+internal static class SmoothFill
 {
-    /// <summary>What <see cref="Fill"/> may need beyond one value for each pixel.</summary>
+    /// <summary>What <see cref="Fill"/> may need beyond two values for each pixel.</summary>
     public const int ExtraScratch = 64;
-
-    /// <summary><paramref name="then"/> where <paramref name="value"/> is known, and 0 elsewhere.</summary>
-    [MethodImpl(Simd.Inline)]
-    public static T IfKnown<T>(T value, T then) where T : struct, ILanes<T> =>
-        T.IfLess(T.Of(-1), T.Abs(value), then, T.Zero);
-
-    /// <summary>The number of known values, their sum, and the sum of their squares.</summary>
-    public static (double Count, double Sum, double Squares) Moments(ReadOnlySpan<double> values)
-    {
-        Sums<double> sums = Simd.Sweep(new KnownMoments(values), values.Length);
-        return (sums.A, sums.B, sums.C);
-    }
-
-    /// <summary>Makes the values that were not observed missing.</summary>
-    [MethodImpl(Simd.Hot)]
-    public static void Mark(ReadOnlySpan<bool> observed, Span<double> values)
-    {
-        // All bits set is a NaN, and needs no branch.
-        for (int i = 0; i < values.Length; i++)
-            values[i] = BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(values[i]) | ((observed[i] ? 1L : 0L) - 1));
-    }
-
-    /// <summary>Copies the values, with <paramref name="filler"/> for the missing ones. The result may be the source.</summary>
-    public static void Replace(ReadOnlySpan<double> values, double filler, Span<double> result)
-    {
-        Check.Destination(result, values);
-        Simd.Sweep(new Replacement(values, filler, result), values.Length);
-    }
 
     /// <summary>
     /// Fills the gaps smoothly, whatever their size: from a copy at half the size that is filled in the same way, and then
@@ -61,24 +33,6 @@ internal static class MissingPixels
         Relax(plane, result, scratch);
     }
 
-    /// <summary>
-    /// Repeats the border of the block of <paramref name="inner"/> size at [top, left] out to the edges of the plane.
-    /// </summary>
-    public static void Extend(MatrixSpan plane, int top, int left, ImageShape inner)
-    {
-        for (int row = top; row < top + inner.Height; row++)
-        {
-            Span<double> line = plane.Line(row);
-            line[..left].Fill(line[left]);
-            line[(left + inner.Width)..].Fill(line[left + inner.Width - 1]);
-        }
-        for (int row = 0; row < plane.Rows; row++)
-        {
-            if (Math.Clamp(row, top, top + inner.Height - 1) is int nearest && nearest != row)
-                plane.Line(nearest).CopyTo(plane.Line(row));
-        }
-    }
-
     [MethodImpl(Simd.Hot)]
     private static void Halve(ReadOnlyMatrixSpan plane, MatrixSpan coarse)
     {
@@ -96,7 +50,8 @@ internal static class MissingPixels
 
         // Without branches, which a random mask would defeat.
         static int Count(double value) => double.IsNaN(value) ? 0 : 1;
-        static double Value(double value) => BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(value) & -Count(value));
+        static double Value(double value) =>
+            BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(value) & -Count(value));
     }
 
     [MethodImpl(Simd.Hot)]
@@ -133,33 +88,6 @@ internal static class MissingPixels
         }
     }
 
-    private readonly ref struct KnownMoments(ReadOnlySpan<double> values) : ISweep
-    {
-        private readonly ReadOnlySpan<double> values = values;
-
-        [MethodImpl(Simd.Inline)]
-        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
-        {
-            T value = T.Load(values, i), known = IfKnown(value, value);
-            sums.A += IfKnown(value, T.Of(1));
-            sums.B += known;
-            sums.C += known * known;
-        }
-    }
-
-    private readonly ref struct Replacement(ReadOnlySpan<double> values, double filler, Span<double> result) : ISweep
-    {
-        private readonly ReadOnlySpan<double> values = values;
-        private readonly Span<double> result = result;
-
-        [MethodImpl(Simd.Inline)]
-        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
-        {
-            T value = T.Load(values, i);
-            T.IfLess(T.Of(-1), T.Abs(value), value, T.Of(filler)).Store(result, i);
-        }
-    }
-
     private readonly ref struct Overlay(ReadOnlySpan<double> values, ReadOnlySpan<double> fillers, Span<double> result) : ISweep
     {
         private readonly ReadOnlySpan<double> values = values, fillers = fillers;
@@ -169,7 +97,7 @@ internal static class MissingPixels
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
         {
             T value = T.Load(values, i);
-            T.IfLess(T.Of(-1), T.Abs(value), value, T.Load(fillers, i)).Store(result, i);
+            MissingValues.IfKnown(value, value, T.Load(fillers, i)).Store(result, i);
         }
     }
 }

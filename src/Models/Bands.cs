@@ -8,7 +8,9 @@ internal interface IBandTask
     Sums<double> Run(int part, int first, int count);
 }
 
-/// <summary>Shares the rows of an image among a team, and adds their sums in a fixed order.</summary>
+/// <summary>
+/// Shares the rows of an image, or the entries of a vector, among a team, and adds their sums in a fixed order.
+/// </summary>
 internal sealed class Bands(WorkerTeam team)
 {
     private readonly Sums<double>[] partial = new Sums<double>[team.Threads];

@@ -1,0 +1,65 @@
+using System.Runtime.CompilerServices;
+
+namespace HpcDc.Models;
+
+/// <summary>Data in which NaN marks a missing value. Arithmetic keeps the marks, so a residual carries its own mask.</summary>
+internal static class MissingValues
+{
+    /// <summary><paramref name="then"/> where <paramref name="value"/> is known, and 0 elsewhere.</summary>
+    [MethodImpl(Simd.Inline)]
+    public static T IfKnown<T>(T value, T then) where T : struct, ILanes<T> => IfKnown(value, then, T.Zero);
+
+    [MethodImpl(Simd.Inline)]
+    public static T IfKnown<T>(T value, T then, T otherwise) where T : struct, ILanes<T> =>
+        T.IfLess(T.Of(-1), T.Abs(value), then, otherwise);
+
+    /// <summary>The number of known values, their sum, and the sum of their squares.</summary>
+    public static (double Count, double Sum, double Squares) Moments(ReadOnlySpan<double> values)
+    {
+        Sums<double> sums = Simd.Sweep(new KnownMoments(values), values.Length);
+        return (sums.A, sums.B, sums.C);
+    }
+
+    /// <summary>Makes the values that were not observed missing.</summary>
+    [MethodImpl(Simd.Hot)]
+    public static void Mark(ReadOnlySpan<bool> observed, Span<double> values)
+    {
+        // All bits set is a NaN, and needs no branch.
+        for (int i = 0; i < values.Length; i++)
+            values[i] = BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(values[i]) | ((observed[i] ? 1L : 0L) - 1));
+    }
+
+    /// <summary>Copies the values, with <paramref name="filler"/> for the missing ones. The result may be the source.</summary>
+    public static void Replace(ReadOnlySpan<double> values, double filler, Span<double> result)
+    {
+        Check.Destination(result, values);
+        Simd.Sweep(new Replacement(values, filler, result), values.Length);
+    }
+
+    private readonly ref struct KnownMoments(ReadOnlySpan<double> values) : ISweep
+    {
+        private readonly ReadOnlySpan<double> values = values;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T value = T.Load(values, i), known = IfKnown(value, value);
+            sums.A += IfKnown(value, T.Of(1));
+            sums.B += known;
+            sums.C += known * known;
+        }
+    }
+
+    private readonly ref struct Replacement(ReadOnlySpan<double> values, double filler, Span<double> result) : ISweep
+    {
+        private readonly ReadOnlySpan<double> values = values;
+        private readonly Span<double> result = result;
+
+        [MethodImpl(Simd.Inline)]
+        public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>
+        {
+            T value = T.Load(values, i);
+            IfKnown(value, value, T.Of(filler)).Store(result, i);
+        }
+    }
+}

@@ -1,0 +1,16 @@
+namespace HpcDc.Models;
+
+/// <summary>How a robust PCA ended, what it found, and the parameters of the objective that it reports.</summary>
+/// <param name="Solve">The status and the objective.</param>
+/// <param name="Rank">The rank of the low-rank part.</param>
+/// <param name="OutlierShare">The share of the observed entries at which the sparse part is not zero, from 0 to 1.</param>
+/// <param name="NoiseLevel">
+/// The standard deviation of the dense noise, estimated from the median distance of the data from the low-rank part.
+/// </param>
+/// <param name="Lambda">λ, the singular value under which a component counts as noise.</param>
+/// <param name="Tau">τ, the weight of the sparse part.</param>
+/// <param name="LowRankCap">κ₁, the singular value beyond which a component costs no more.</param>
+/// <param name="SparseCap">κ₂, the magnitude beyond which an outlier costs no more.</param>
+public readonly record struct RobustPcaResult(
+    SolveResult Solve, int Rank, double OutlierShare, double NoiseLevel,
+    double Lambda, double Tau, double LowRankCap, double SparseCap);
