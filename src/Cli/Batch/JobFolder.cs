@@ -44,7 +44,15 @@ internal sealed class JobFolder(BatchFolder batch, string id)
         if (!exists)
             return;
         using var destinations = new StagedFiles(inputs);
-        destinations.CheckDestinations(outputs.Select(output => Path.Combine(root, output)));
+        try
+        {
+            destinations.CheckDestinations(outputs.Select(output => Path.Combine(root, output)));
+        }
+        catch (UsageException refusal)
+        {
+            // The job's first run named the output as the manifest does, and a later one must say the same.
+            throw new UsageException(refusal.Message.Replace(root + Path.DirectorySeparatorChar, "", StringComparison.Ordinal));
+        }
     }
 
     /// <summary>Makes the contents of <paramref name="staged"/> the job's own, and returns the result that then stands.</summary>

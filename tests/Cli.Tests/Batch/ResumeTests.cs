@@ -32,6 +32,16 @@ public sealed class ResumeTests : IDisposable
     }
 
     [Fact]
+    public void A_refused_job_says_the_same_when_it_is_tried_again()
+    {
+        batch.Manifest(Recover("twice", 0, "-o x.csv --trace ./x.csv"));
+        batch.Run("once", exitCode: 3);
+        batch.Run("again", exitCode: 3);
+        batch.Run("again", exitCode: 3);
+        batch.AssertSameResults("once", "again");
+    }
+
+    [Fact]
     public void An_input_counts_by_its_content_and_not_its_size_or_time()
     {
         DateTime written = File.GetLastWriteTimeUtc(batch["b0.npy"]);
