@@ -57,7 +57,8 @@ internal sealed class BatchRuns : IComparison
         public Finished Run(int jobs, int cores)
         {
             File.WriteAllLines(folder["jobs.jsonl"], Enumerable.Range(0, jobs).Select(k =>
-                $$"""{"id": "job{{k}}", "args": ["recover", "A.npy", "b{{k % Measurements}}.npy", "--lambda", "0.1", "-o", "x.npy"]}"""));
+                $$"""{"id": "job{{k}}", "args": ["recover", "A.npy", "b{{k % Measurements}}.npy", """ +
+                """ "--lambda", "0.1", "-o", "x.npy"]}"""));
             string output = folder[$"{jobs}-on-{cores}"];
             string tool = Path.Combine(AppContext.BaseDirectory, OperatingSystem.IsWindows() ? "HpcDc.Cli.exe" : "HpcDc.Cli");
 
@@ -71,8 +72,9 @@ internal sealed class BatchRuns : IComparison
             double seconds = clock.Elapsed.TotalSeconds;
 
             int converged = JsonElement.Parse(process.StandardOutput.ReadToEnd()).GetProperty("converged").GetInt32();
-            double solving = Enumerable.Range(0, jobs).Sum(k => JsonElement.Parse(File.ReadAllBytes($"{output}/job{k}/result.json"))
-                .GetProperty("seconds").GetProperty("solve").GetDouble());
+            double solving = Enumerable.Range(0, jobs)
+                .Sum(k => JsonElement.Parse(File.ReadAllBytes($"{output}/job{k}/result.json"))
+                    .GetProperty("seconds").GetProperty("solve").GetDouble());
             return new(seconds, (seconds * cores - solving) / jobs, peak, converged, File.ReadAllText($"{output}/summary.csv"));
         }
 

@@ -76,7 +76,8 @@ internal sealed class BpdcaPaper : IPaper
         double[] x = [.. start];
         var rule = new SmallStep(x, (point, last) => Distance<double>(point, last) < 1e-6 * Math.Max(1, Norm<double>(point)));
         SolveResult result = model.Solve(data.Values, x, new() { Tolerance = 0, MaxIterations = 50_000, Observer = rule });
-        double excess = result.Objective + (1 - options.Lambda) * SumOfMagnitudes<double>(x) - SumOfMagnitudes<double>(data.Truth);
+        double excess =
+            result.Objective + (1 - options.Lambda) * SumOfMagnitudes<double>(x) - SumOfMagnitudes<double>(data.Truth);
         return [result.Iterations, Math.Log10(Math.Abs(excess))];
     }
 
@@ -85,12 +86,14 @@ internal sealed class BpdcaPaper : IPaper
         output.WriteLine($"\n### BPDCA, Figure 1: recoveries to 1e-5 in {trials} trials at d = 128\n");
         output.WriteLine("| m/d | BPDCAe (49) | Wirtinger flow | auto |\n|--:|--:|--:|--:|");
         PhaseRetrievalOptions[] solvers =
-            [new() { Solver = PhaseSolver.Bpdcae, Bound = PhaseBound.Gaussian }, new() { Solver = PhaseSolver.WirtingerFlow }, new()];
+            [new() { Solver = PhaseSolver.Bpdcae, Bound = PhaseBound.Gaussian }, new() { Solver = PhaseSolver.WirtingerFlow },
+             new()];
         for (int ratio = 2; ratio <= 6; ratio++)
         {
             var random = new Random(ratio);
             Intensities[] all = [.. Enumerable.Range(0, trials).Select(_ => Intensities.Gaussian(random, ratio * 128, 128))];
-            output.WriteLine($"| {ratio} | {string.Join(" | ", solvers.Select(options => all.Count(data => Recovers(data, options))))} |");
+            output.WriteLine(
+                $"| {ratio} | {string.Join(" | ", solvers.Select(options => all.Count(data => Recovers(data, options))))} |");
         }
         output.WriteLine();
     }

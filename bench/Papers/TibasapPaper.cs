@@ -38,7 +38,8 @@ internal sealed class TibasapPaper : IPaper
         {
             var problem = TwoBlockProblem.Compose(
                 new(N) { Proximable = ball, Step = step with { Kernel = kernel } }, new(N) { Smooth = f, Step = step }, tie: 100);
-            output.WriteLine($"| {name} | {Cells(problem, start, 1e-4, 1.2, published, out double[] z)} | {f.Value(z.AsSpan(0, N)):F2} |");
+            output.WriteLine(
+                $"| {name} | {Cells(problem, start, 1e-4, 1.2, published, out double[] z)} | {f.Value(z.AsSpan(0, N)):F2} |");
         }
     }
 
@@ -68,7 +69,8 @@ internal sealed class TibasapPaper : IPaper
         void Row(string name, StepRule step, int[] published)
         {
             var problem = TwoBlockProblem.Compose(
-                new(N) { Smooth = smooth, Step = step }, new(N) { Proximable = whole.Proximable, Step = StepRule.Fixed(0.01) }, tie: 0.1);
+                new(N) { Smooth = smooth, Step = step },
+                new(N) { Proximable = whole.Proximable, Step = StepRule.Fixed(0.01) }, tie: 0.1);
             output.WriteLine(
                 $"| {name} | {Cells(problem, start, 1e-5, 1.5, published, out double[] z)} | {whole.Value(z.AsSpan(N)):F4} |");
         }
@@ -86,7 +88,8 @@ internal sealed class TibasapPaper : IPaper
         adaptive = points[3];
         return string.Join(" | ", rules.Select((rule, k) =>
         {
-            var limits = new SolveOptions { Tolerance = 0, MaxIterations = MaxIterations, Observer = new SmallStep(points[k], IsSmall) };
+            var limits =
+                new SolveOptions { Tolerance = 0, MaxIterations = MaxIterations, Observer = new SmallStep(points[k], IsSmall) };
             int iterations = new Tibasap(problem, rule).Solve(points[k], limits).Iterations;
             return $"{(iterations == MaxIterations ? ">" : "")}{iterations} ({published[k]})";
         }));
@@ -95,7 +98,8 @@ internal sealed class TibasapPaper : IPaper
             z.Chunk(start.Length).Zip(last.Chunk(start.Length), (p, q) => Distance<double>(p, q)).Sum() < least;
     }
 
-    private static double[] Uniform(Random random, int length) => [.. Enumerable.Range(0, length).Select(_ => 1 - random.NextDouble())];
+    private static double[] Uniform(Random random, int length) =>
+        [.. Enumerable.Range(0, length).Select(_ => 1 - random.NextDouble())];
 
     private sealed class QuadraticForm(DenseMatrix a, double[] b) : ISmoothTerm
     {
@@ -111,7 +115,9 @@ internal sealed class TibasapPaper : IPaper
         }
     }
 
-    /// <summary>A constraint that offers no projection, so that an extrapolation outside it is rejected, as the paper has it.</summary>
+    /// <summary>
+    /// A constraint that offers no projection, so that an extrapolation outside it is rejected, as the paper has it.
+    /// </summary>
     private sealed class Unprojected(IProximableTerm set) : IProximableTerm
     {
         public double Value(ReadOnlySpan<double> x) => set.Value(x);

@@ -17,7 +17,8 @@ public class PhaseAndBallSuite
     public void Prepare()
     {
         var random = new Random(1);
-        (data, linear, x) = (Intensities.Gaussian(random, 6 * Unknowns, Unknowns), random.Gaussian(Unknowns), new double[Unknowns]);
+        (data, linear, x) =
+            (Intensities.Gaussian(random, 6 * Unknowns, Unknowns), random.Gaussian(Unknowns), new double[Unknowns]);
         (phase, ball) = (new(data.Matrix), new(random.GaussianMatrix(Unknowns, Unknowns)));
     }
 

@@ -3,7 +3,9 @@ using Name = System.Runtime.CompilerServices.CallerArgumentExpressionAttribute;
 
 namespace HpcDc.Native;
 
-/// <summary>Checks on matrix arguments. BLAS answers a bad one by printing a line and carrying on, so none may reach it.</summary>
+/// <summary>
+/// Checks on matrix arguments. BLAS answers a bad one by printing a line and carrying on, so none may reach it.
+/// </summary>
 internal static class Shapes
 {
     public static void Exactly(ReadOnlyMatrixSpan matrix, int rows, int columns, [Name(nameof(matrix))] string name = "")
@@ -53,16 +55,6 @@ internal static class Shapes
                 Check.Fail(name, $"{name}[{row}, {column}] is {matrix[row, column]}; every value must be finite.");
         }
     }
-
-    /// <summary>A column-major matrix over the start of a work array, each column on a cache line.</summary>
-    public static MatrixSpan AsMatrix(this AlignedBuffer buffer, int rows, int columns) =>
-        new(buffer.Span, rows, columns, MatrixLayout.ColumnMajor, StrideFor(rows));
-
-    /// <summary>A work array that <see cref="AsMatrix"/> can use for any matrix up to this size.</summary>
-    public static AlignedBuffer Workspace(int rows, int columns) => AlignedBuffer.Uninitialized((long)StrideFor(rows) * columns);
-
-    // An odd number of cache lines, so that the entries of a row spread over all the sets of the cache.
-    private static int StrideFor(int rows) => AlignedBuffer.RoundUp(rows) | 8;
 
     private static bool Reaches(ReadOnlyMatrixSpan first, ReadOnlyMatrixSpan second, long gap)
     {

@@ -55,7 +55,8 @@ internal static unsafe class Shuffles
 
     /// <summary>Undoes <see cref="Deinterleave"/>.</summary>
     [MethodImpl(Simd.Hot)]
-    public static void Interleave(ReadOnlySpan<double> even, ReadOnlySpan<double> odd, Span<double> target, bool reverseOdd = false)
+    public static void Interleave(
+        ReadOnlySpan<double> even, ReadOnlySpan<double> odd, Span<double> target, bool reverseOdd = false)
     {
         Check.Length(even, (target.Length + 1) / 2);
         Check.Length(odd, target.Length / 2);

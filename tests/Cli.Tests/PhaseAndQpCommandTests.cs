@@ -19,7 +19,8 @@ public sealed class PhaseAndQpCommandTests : IDisposable
 
     public void Dispose() => tool.Dispose();
 
-    [Theory, InlineData("auto"), InlineData("bpdca"), InlineData("bpdcae --bound gaussian"), InlineData("bpge --restart gradient")]
+    [Theory, InlineData("auto"), InlineData("bpdca")]
+    [InlineData("bpdcae --bound gaussian"), InlineData("bpge --restart gradient")]
     public void Phase_recovers_the_sample(string solver)
     {
         JsonElement report = tool.Json($"{Phase} --repeat 2 --solver {solver}");
@@ -48,7 +49,8 @@ public sealed class PhaseAndQpCommandTests : IDisposable
         Assert.Equal(40, tool.Json($"{command} --tol 0 --max-iter 40", exitCode: 1).GetProperty("iterations").GetInt32());
     }
 
-    [Theory, InlineData("tibasap"), InlineData("tibasap-constant"), InlineData("tibasap-dynamic"), InlineData("asap"), InlineData("aasap")]
+    [Theory, InlineData("tibasap"), InlineData("tibasap-constant"), InlineData("tibasap-dynamic")]
+    [InlineData("asap"), InlineData("aasap")]
     public void Qp_descends_to_the_certified_minimum_with_any_solver(string solver)
     {
         JsonElement exact = tool.Json(Qp), report = tool.Json($"{Qp} --solver {solver} --trace trace.csv");
@@ -73,10 +75,21 @@ public sealed class PhaseAndQpCommandTests : IDisposable
     }
 
     [Fact]
+    public void Qp_with_no_time_looks_for_no_eigenvalue_and_certifies_nothing()
+    {
+        JsonElement certificate = tool.Json($"{Qp} --time-limit 0", exitCode: 1).GetProperty("certificate");
+        Assert.False(certificate.GetProperty("global").GetBoolean());
+        Assert.Equal(JsonValueKind.Null, certificate.GetProperty("lowestEigenvalue").ValueKind);
+        Assert.Equal(new double[10], tool.Load("x.npy"));
+    }
+
+    [Fact]
     public void Inputs_that_do_not_fit_are_refused()
     {
         tool.AssertRefused("phase phase-matrix.csv qp-linear.csv -o x.npy", "10 values", "60 rows");
         tool.AssertRefused($"{Phase} --solver wirtinger-flow --lambda 1", "no penalty");
+        tool.Save("tiny.npy", [.. Enumerable.Repeat(1e-120, 60)]);
+        tool.AssertRefused("phase phase-matrix.csv tiny.npy -o x.npy", "too small");
         tool.AssertRefused($"{Phase} --bound gaussian", "bpdca");
         tool.AssertRefused("qp phase-matrix.csv qp-linear.csv --radius 1 -o x.npy", "60 x 8", "square");
         tool.AssertRefused("qp qp-matrix.csv qp-linear.csv -o x.npy", "--radius");

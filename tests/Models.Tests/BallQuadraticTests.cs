@@ -15,7 +15,8 @@ public class BallQuadraticTests
             for n in (1, 2, 3, 17, 70):
                 V, g = np.linalg.qr(rng.standard_normal((n, n)))[0], np.sort(rng.standard_normal(n))
                 spectra = (g, np.abs(g) + 0.1, np.maximum(g, g[min(2, n - 1)]) - 1, np.maximum(g, 0), np.logspace(-6, 0, n),
-                           -np.ones(n), np.zeros(n), 1e6 * g, 1e-6 * g, -np.logspace(0, -9, n), np.r_[-1e-4, np.logspace(-3, 1, n - 1)],
+                           -np.ones(n), np.zeros(n), 1e6 * g, 1e-6 * g, -np.logspace(0, -9, n),
+                           np.r_[-1e-4, np.logspace(-3, 1, n - 1)],
                            np.r_[-1, -1 + 1e-9, g + 3][:n])
                 for w, share, size, radius in itertools.product(spectra, (1, 1e-5, 1e-11, 0), (1, 1e-9, 0), (0.01, 2, 1000)):
                     a = (V * w) @ V.T
@@ -122,6 +123,31 @@ public class BallQuadraticTests
             model.Solve(b, 2, x);
         });
         Assert.Equal(first, x);
+    }
+
+    [Theory, InlineData(BallSolver.Auto), InlineData(BallSolver.Tibasap)]
+    public void The_search_for_the_eigenpair_keeps_to_the_limits_and_goes_on_in_later_solves(BallSolver solver)
+    {
+        (DenseMatrix a, double[] b) = (SymmetricPart(random.GaussianMatrix(300, 300)), random.Gaussian(300));
+        using BallQuadratic undisturbed = new(a, new() { Solver = solver }), model = new(a, new() { Solver = solver });
+        double[] expected = new double[300], x = [.. b];
+        undisturbed.Solve(b, 2, expected);
+
+        var cancelled = new CancellationToken(canceled: true);
+        Assert.Equal(SolveStatus.Cancelled, model.Solve(b, 2, x, default, cancelled).Status);
+        Assert.Equal(SolveStatus.TimeLimit, model.Solve(b, 2, x, new() { TimeLimit = TimeSpan.Zero }).Status);
+        Close.Relative(4, x.Sum(value => value * value), 1e-14);
+        BallCertificate early = model.Certify(b, 2, expected, cancellationToken: cancelled);
+        Assert.Equal((false, double.NegativeInfinity), (early.IsGlobal, early.LowestEigenvalue));
+
+        Parallel.For(0, 40, k =>
+        {
+            double[] own = new double[300];
+            SolveResult result = model.Solve(b, 2, own, new() { TimeLimit = k % 10 < 9 ? new TimeSpan(1000) : null });
+            Assert.True(result.Converged ? expected.SequenceEqual(own) : result.Status == SolveStatus.TimeLimit, $"{result}");
+        });
+        Assert.Equal(undisturbed.Certify(b, 2, expected), model.Certify(b, 2, expected));
+        Assert.True(new BallQuadratic(a).Certify(b, 2, expected).IsGlobal);
     }
 
     [Fact]

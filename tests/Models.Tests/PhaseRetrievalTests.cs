@@ -30,7 +30,8 @@ public class PhaseRetrievalTests
             new() { Solver = PhaseSolver.WirtingerFlow }, new() { Solver = PhaseSolver.Bpdcae },
         ];
         LinearOperator[] forms =
-            [.. Enum.GetValues<Storage>().Select(kind => new MatrixOperator(data.Matrix.StoredAs(kind))), new Opaque(data.Matrix)];
+            [.. Enum.GetValues<Storage>().Select(kind => new MatrixOperator(data.Matrix.StoredAs(kind))),
+             new Opaque(data.Matrix)];
         foreach ((int k, PhaseRetrievalOptions options) in variants.Index())
         {
             foreach (LinearOperator form in forms)
@@ -47,7 +48,8 @@ public class PhaseRetrievalTests
     [Theory]
     [InlineData(PhaseSolver.Bpdca, PhaseBound.Spectral, 265), InlineData(PhaseSolver.Bpdca, PhaseBound.Gaussian, 68)]
     [InlineData(PhaseSolver.Bpdcae, PhaseBound.Spectral, 67), InlineData(PhaseSolver.Bpdcae, PhaseBound.Gaussian, 32)]
-    public void Without_a_penalty_the_iterations_are_those_of_the_papers_tables(PhaseSolver solver, PhaseBound bound, int published)
+    public void Without_a_penalty_the_iterations_are_those_of_the_papers_tables(
+        PhaseSolver solver, PhaseBound bound, int published)
     {
         BregmanRestart? restart = solver == PhaseSolver.Bpdcae ? BregmanRestart.Gradient : null;
         double mean = Enumerable.Range(0, 20).Average(_ =>
@@ -113,7 +115,8 @@ public class PhaseRetrievalTests
             double[] x = new double[64];
             model.Solve(data.Values, x);
             bool failed = Intensities.Error(x, data.Truth) > 1e-4;
-            Assert.True(failed == model.Misfit(data.Values, x) > model.PoorMisfit, $"The misfit is {model.Misfit(data.Values, x)}.");
+            Assert.True(
+                failed == model.Misfit(data.Values, x) > model.PoorMisfit, $"The misfit is {model.Misfit(data.Values, x)}.");
             failures += failed ? 1 : 0;
         }
         Assert.InRange(failures, 1, 29);

@@ -10,7 +10,8 @@ internal sealed class Block
     private readonly int margin, stride;
 
     public Block(
-        int rows, int columns, Func<int, int, double>? entry = null, MatrixLayout layout = MatrixLayout.ColumnMajor, int margin = 3)
+        int rows, int columns, Func<int, int, double>? entry = null, MatrixLayout layout = MatrixLayout.ColumnMajor,
+        int margin = 3)
     {
         (Rows, Columns, this.layout, this.margin) = (rows, columns, layout, margin);
         (int lines, int length) = layout == MatrixLayout.RowMajor ? (rows, columns) : (columns, rows);

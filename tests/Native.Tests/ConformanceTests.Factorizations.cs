@@ -145,7 +145,8 @@ public abstract partial class ConformanceTests
             new(m, n, (i, j) => gaussian[i, j] * Math.Pow(1e-3, j)),
             new(m, n, (i, j) => gaussian[i, j] * Math.Pow(0.1, n - j)),
             new(m, n, (i, j) => 1.0 / (1 + i + j)),
-            .. Enumerable.Range(3, 7).Select(digits => new Block(m, n, (i, j) => lowRank[i, j] + Math.Pow(0.1, digits) * gaussian[i, j])),
+            .. Enumerable.Range(3, 7)
+                .Select(digits => new Block(m, n, (i, j) => lowRank[i, j] + Math.Pow(0.1, digits) * gaussian[i, j])),
         ];
         return Scales.Select(scale => (gaussian, scale)).Concat(others.Select(matrix => (matrix, 1.0)));
     }

@@ -51,7 +51,8 @@ public abstract partial class ConformanceTests
         MatrixMultiplier multiplier = Provider.CreateMultiplier(WorkerTeam.Solo);
         var whole = new Block(8, 8, (_, _) => 1);
         void Multiply(int row, int column, int rows) =>
-            multiplier.Gemm(1, whole.Span.Block(0, 0, 4, 4), whole.Span.Block(0, 4, 4, 4), 0, whole.Span.Block(row, column, rows, 4));
+            multiplier.Gemm(
+                1, whole.Span.Block(0, 0, 4, 4), whole.Span.Block(0, 4, 4, 4), 0, whole.Span.Block(row, column, rows, 4));
 
         Assert.Contains("c is 3 x 4, but must be 4 x 4", Assert.Throws<ArgumentException>(() => Multiply(4, 0, 3)).Message);
         Assert.Contains("overlaps", Assert.Throws<ArgumentException>(() => Multiply(3, 2, 4)).Message);

@@ -14,7 +14,8 @@ public abstract partial class ConformanceTests
         foreach (int n in Lengths)
         {
             RealFft fft = Provider.CreateFft(n);
-            double[] x = random.Gaussian(n), real = new double[n / 2 + 1], imaginary = new double[n / 2 + 1], back = new double[n];
+            double[] x = random.Gaussian(n), back = new double[n];
+            double[] real = new double[n / 2 + 1], imaginary = new double[n / 2 + 1];
             fft.Forward(x, real, imaginary);
             foreach (int k in Sample(real.Length))
             {
@@ -112,5 +113,7 @@ public abstract partial class ConformanceTests
     private static Complex Root(long power, int n) => Complex.FromPolarCoordinates(1, -2 * Math.PI * (power % n) / n);
 
     private IEnumerable<int> Sample(int count) =>
-        count <= 300 ? Enumerable.Range(0, count) : [0, count / 2, count - 1, .. Enumerable.Range(0, 12).Select(_ => random.Next(count))];
+        count <= 300
+            ? Enumerable.Range(0, count)
+            : [0, count / 2, count - 1, .. Enumerable.Range(0, 12).Select(_ => random.Next(count))];
 }

@@ -25,7 +25,8 @@ public class BpdcaTests
         var problem = BregmanProblem.Compose(new FourthPowers(data.Matrix), BregmanKernel.Quartic, new L1Norm(0.5), subtracted);
         BpdcaOptions[] variants =
         [
-            BpdcaOptions.Plain with { Smoothness = 3000 }, BpdcaOptions.Extrapolated with { Smoothness = 3000, RestartPeriod = 7 },
+            BpdcaOptions.Plain with { Smoothness = 3000 },
+            BpdcaOptions.Extrapolated with { Smoothness = 3000, RestartPeriod = 7 },
             new() { Smoothness = 10 },
         ];
         double[] actual = [.. variants.SelectMany(variant =>
@@ -67,7 +68,8 @@ public class BpdcaTests
     public void A_fixed_step_needs_its_constant_and_a_tiny_one_is_not_convergence()
     {
         var problem = BregmanProblem.Compose(QuadraticTerm.Random(random, 5, shift: 9), BregmanKernel.Quartic);
-        Assert.Contains("needs the constant L", Assert.Throws<ArgumentException>(() => new Bpdca(problem, BpdcaOptions.Bpg)).Message);
+        Assert.Contains(
+            "needs the constant L", Assert.Throws<ArgumentException>(() => new Bpdca(problem, BpdcaOptions.Bpg)).Message);
         SolveResult result = new Bpdca(problem, BpdcaOptions.Bpge with { Smoothness = 1e25 })
             .Solve(random.Gaussian(5), new() { MaxIterations = 50 });
         Assert.Equal(SolveStatus.IterationLimit, result.Status);

@@ -22,7 +22,8 @@ public class BregmanKernelTests
             double[] y = Positive(random, 11), x = [.. y.Select(v => v * Math.Exp(spread * random.NextGaussian()))];
             double[] gradient = new double[11];
             kernel.Gradient(y, gradient);
-            double[] differences = [.. y.Select((_, i) => (kernel.Value(Moved(y, i, 1e-6)) - kernel.Value(Moved(y, i, -1e-6))) / 2e-6)];
+            double[] differences =
+                [.. y.Select((_, i) => (kernel.Value(Moved(y, i, 1e-6)) - kernel.Value(Moved(y, i, -1e-6))) / 2e-6)];
             Close.Vectors(differences, gradient, 1e-8);
             double tangent = gradient.Select((slope, i) => slope * (x[i] - y[i])).Sum();
             Close.Relative(kernel.Value(x) - kernel.Value(y) - tangent, kernel.Distance(x, y), 1e-11);
@@ -54,7 +55,7 @@ public class BregmanKernelTests
                 double[] anchor = Positive(random, 4), slope = random.Gaussian(4, 0.5), x = new double[4], inPlace = [.. anchor];
                 (double modulus, double ridge) = (3 + random.NextDouble(), trial % 3 * 1.5);
                 kernel.Step(anchor, slope, modulus, term, x, ridge);
-                kernel.Step(inPlace, slope, modulus, term, inPlace, ridge);
+                kernel.Step(inPlace, slope, modulus, term, inPlace, ridge, scratch: new double[4]);
                 Assert.Equal(x, inPlace);
 
                 double Model(double[] z) =>
@@ -81,6 +82,16 @@ public class BregmanKernelTests
     }
 
     [Fact]
+    public void The_quartic_step_on_any_term_needs_no_memory_but_its_scratch()
+    {
+        double[] anchor = [3, 4], slope = [0, 0], x = new double[2], scratch = new double[2];
+        var ball = new Ball(1);
+        Allocations.AssertNone(() => BregmanKernel.Quartic.Step(anchor, slope, 1, ball, x, scratch: scratch));
+        Close.Vectors([0.6, 0.8], x, 1e-14);
+        Assert.Throws<ArgumentException>(() => BregmanKernel.Quartic.Step(anchor, slope, 1, ball, x, scratch: x));
+    }
+
+    [Fact]
     public void The_entropy_step_keeps_every_entry_of_the_simplex_alive()
     {
         double[] x = new double[3];
@@ -96,7 +107,9 @@ public class BregmanKernelTests
         Assert.Contains("BurgKernel has no Bregman step for the term L2Norm", error.Message);
     }
 
-    private static double[] Positive(Random random, int length) => [.. Enumerable.Range(0, length).Select(_ => 0.2 + random.NextDouble())];
+    private static double[] Positive(Random random, int length) =>
+        [.. Enumerable.Range(0, length).Select(_ => 0.2 + random.NextDouble())];
 
-    private static double[] Moved(double[] x, int index, double by) => [.. x.Select((value, i) => i == index ? value + by : value)];
+    private static double[] Moved(double[] x, int index, double by) =>
+        [.. x.Select((value, i) => i == index ? value + by : value)];
 }

@@ -9,7 +9,8 @@ internal sealed record QuadraticTerm(DenseMatrix A, double[] B) : ISmoothTerm, I
     public static QuadraticTerm Random(Random random, int n, double shift = 0)
     {
         DenseMatrix d = random.GaussianMatrix(n, n);
-        double[] entries = [.. Enumerable.Range(0, n * n).Select(k => d[k / n, k % n] + d[k % n, k / n] + (k / n == k % n ? shift : 0))];
+        double[] entries =
+            [.. Enumerable.Range(0, n * n).Select(k => d[k / n, k % n] + d[k % n, k / n] + (k / n == k % n ? shift : 0))];
         return new(DenseMatrix.RowMajor(entries, n, n), random.Gaussian(n));
     }
 

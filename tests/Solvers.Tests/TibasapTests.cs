@@ -3,7 +3,8 @@ namespace HpcDc.Solvers.Tests;
 public class TibasapTests
 {
     private const int Rows = 80, N = 20;
-    private const string Inertias = "import tibasap as t\nrules = t.ASAP, t.AASAP, t.ALG1, t.ALG1_DYNAMIC, t.Inertia('fista'), t.ALG2\n";
+    private const string Inertias =
+        "import tibasap as t\nrules = t.ASAP, t.AASAP, t.ALG1, t.ALG1_DYNAMIC, t.Inertia('fista'), t.ALG2\n";
 
     private static readonly TibasapOptions[] Rules =
     [
@@ -43,7 +44,8 @@ public class TibasapTests
     {
         var expected = Python.Run(
             Inertias + $"""
-            runs = [t.solve_logistic(A, 2 * y - 1, x0, x0, rule, lam=0.01, theta=0.3, gamma=1.0, kernel="{Name(burg)}", bb=bool(bb),
+            runs = [t.solve_logistic(A, 2 * y - 1, x0, x0, rule, lam=0.01, theta=0.3, gamma=1.0,
+                                     kernel="{Name(burg)}", bb=bool(bb),
                                      t_min=0.05, tol=0, max_iter=25) for rule in rules]
             out["z"] = [np.r_[run.x, run.y, run.extrapolations] for run in runs]
             """, ("A", features), ("y", labels), ("x0", start), ("bb", barzilaiBorwein ? 1 : 0));
@@ -73,7 +75,8 @@ public class TibasapTests
             for (int j = 0; j < x.Length; j++)
             {
                 double slope = j < N && Math.Abs(x[j]) < cap ? lambda : 0;
-                Assert.True((x[j] == 0 ? Math.Abs(gradient[j]) - slope : Math.Abs(gradient[j] + Math.CopySign(slope, x[j]))) < 1e-9);
+                Assert.True(
+                    (x[j] == 0 ? Math.Abs(gradient[j]) - slope : Math.Abs(gradient[j] + Math.CopySign(slope, x[j]))) < 1e-9);
             }
             Assert.Equal(0, solver.Solve(x).Iterations);
         }
@@ -85,7 +88,8 @@ public class TibasapTests
         var expected = Python.Run(
             """
             from sklearn.linear_model import LogisticRegression
-            fit = LogisticRegression(penalty="l1", C=1 / (0.03 * len(y)), solver="liblinear", fit_intercept=False, tol=1e-12, random_state=0)
+            fit = LogisticRegression(
+                penalty="l1", C=1 / (0.03 * len(y)), solver="liblinear", fit_intercept=False, tol=1e-12, random_state=0)
             out["x"] = fit.fit(A, y).coef_
             """, ("A", features), ("y", labels));
         var solver = new SplitTibasap(Logistic(Penalty.L1(0.03), intercept: false));

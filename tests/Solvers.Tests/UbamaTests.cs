@@ -96,7 +96,8 @@ public class UbamaTests
             Assert.True(result.Converged, result.ToString());
 
             double norm = Math.Sqrt(z[..N].Sum(v => v * v));
-            double[] moved = [.. h.At(z).Select((slope, i) => i < N ? Shrink(z[i] - slope + 0.5 * z[i] / norm, 0.5) : z[i] - slope)];
+            double[] moved =
+                [.. h.At(z).Select((slope, i) => i < N ? Shrink(z[i] - slope + 0.5 * z[i] / norm, 0.5) : z[i] - slope)];
             Close.Vectors(z, moved, 1e-8);
             return result.Iterations;
         }
@@ -135,7 +136,8 @@ public class UbamaTests
     public void Parts_that_do_not_fit_are_refused()
     {
         QuadraticTerm f = QuadraticTerm.Random(random, 3);
-        void Refused(string words, Func<object> make) => Assert.Contains(words, Assert.ThrowsAny<ArgumentException>(make).Message);
+        void Refused(string words, Func<object> make) =>
+            Assert.Contains(words, Assert.ThrowsAny<ArgumentException>(make).Message);
         Refused("smooth term of 3", () => TwoBlockProblem.Compose(new(2) { Smooth = f }));
         Refused("coupling has 3", () => TwoBlockProblem.Compose(new(2), new(2), f));
         Refused("cannot be tied", () => TwoBlockProblem.Compose(new(2), new(3), tie: 1));

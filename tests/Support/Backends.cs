@@ -3,7 +3,9 @@ using HpcDc.Native;
 
 namespace HpcDc.Testing;
 
-/// <summary>The three providers, for tests that run on each. MKL is the real one, from the package that Mkl.props names.</summary>
+/// <summary>
+/// The three providers, for tests that run on each. MKL is the real one, from the package that Mkl.props names.
+/// </summary>
 public static class Backends
 {
     public static string? MklPath { get; } = typeof(Backends).Assembly.GetCustomAttributes<AssemblyMetadataAttribute>()

@@ -9,7 +9,8 @@ public sealed record Intensities(DenseMatrix Matrix, double[] Values, double[] T
 
     public static Intensities Of(DenseMatrix matrix, Random random, double density = 0.05)
     {
-        double[] truth = random.Spikes(matrix.Columns, (int)Math.Ceiling(density * matrix.Columns)), image = new double[matrix.Rows];
+        double[] truth = random.Spikes(matrix.Columns, (int)Math.Ceiling(density * matrix.Columns));
+        double[] image = new double[matrix.Rows];
         double norm = Math.Sqrt(truth.Sum(value => value * value));
         truth = [.. truth.Select(value => value / norm)];
         matrix.Multiply(truth, image);

@@ -26,7 +26,8 @@ internal sealed class BatchWorker(BatchFolder batch, Host surroundings, Fingerpr
         try
         {
             (ToolCommand command, ParseResult parsed) = Parse(entry.Args);
-            inputs = [.. JobFiles.NamedInputs(command, parsed).Select(input => JobFiles.Resolve(surroundings.InputFolder, input)!)];
+            inputs =
+                [.. JobFiles.NamedInputs(command, parsed).Select(input => JobFiles.Resolve(surroundings.InputFolder, input)!)];
             fingerprint = fingerprints.Of(entry.Args, inputs);
             if (folder.Finished(fingerprint) is JobResult finished)
                 return (finished, Skipped: true);
@@ -58,8 +59,12 @@ internal sealed class BatchWorker(BatchFolder batch, Host surroundings, Fingerpr
     private (ToolCommand, ParseResult) Parse(string[] args)
     {
         ParseResult parsed = tool.Parse([args[0], "--json", .. args.Skip(1).Where(argument => argument != "--json")]);
-        if (parsed.CommandResult.Command is not (ToolCommand command and not (BatchCommand or InfoCommand)) || command.Name != args[0])
-            throw new UsageException($"A job begins with a command that solves or predicts, such as recover, and not '{args[0]}'.");
+        if (parsed.CommandResult.Command is not (ToolCommand command and not (BatchCommand or InfoCommand))
+            || command.Name != args[0])
+        {
+            throw new UsageException(
+                $"A job begins with a command that solves or predicts, such as recover, and not '{args[0]}'.");
+        }
         if (parsed.Errors.Count > 0)
         {
             string errors = string.Join(' ', parsed.Errors.Select(error => error.Message).Distinct());

@@ -63,7 +63,8 @@ internal sealed class JobResult
         using var text = new StringWriter { NewLine = "\n" };
         JsonOutput.Print(text, json =>
         {
-            new Fields { { "formatVersion", FormatVersion }, { "id", id }, { "exitCode", (int)ending.ExitCode } }.WriteFields(json);
+            new Fields { { "formatVersion", FormatVersion }, { "id", id }, { "exitCode", (int)ending.ExitCode } }
+                .WriteFields(json);
             if (!ending.Report.TryGetProperty("status", out _))
                 json.WriteString("status", "done");
             foreach (JsonProperty field in ending.Report.EnumerateObject())
@@ -71,7 +72,8 @@ internal sealed class JobResult
             new Fields { { "notes", ending.Notes }, { "outputs", outputs }, { "fingerprint", fingerprint } }.WriteFields(json);
         });
         byte[] content = Encoding.UTF8.GetBytes(text.ToString());
-        using (var stream = new FileStream(Path.Combine(folder, FileName), FileMode.CreateNew, FileAccess.Write, FileShare.Read, 0))
+        string path = Path.Combine(folder, FileName);
+        using (var stream = new FileStream(path, FileMode.CreateNew, FileAccess.Write, FileShare.Read, 0))
             stream.Write(content);
         return new(JsonElement.Parse(content));
     }

@@ -125,7 +125,8 @@ internal sealed class Manifest : IDisposable
     {
         RequireUnchanged();
         file.Position = 0;
-        using var reader = new StreamReader(file, Encoding.UTF8, detectEncodingFromByteOrderMarks: true, 1 << 15, leaveOpen: true);
+        using var reader =
+            new StreamReader(file, Encoding.UTF8, detectEncodingFromByteOrderMarks: true, 1 << 15, leaveOpen: true);
         for (long number = 1; reader.ReadLine() is string line; number++)
         {
             interruption.ThrowIfCancellationRequested();

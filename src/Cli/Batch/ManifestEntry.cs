@@ -22,7 +22,9 @@ internal sealed record ManifestEntry(long Line, string Id, string[] Args)
         CommentHandling = JsonCommentHandling.Skip,
     };
 
-    /// <exception cref="FormatException">The text is no job. The message says why, and leaves the place to the caller.</exception>
+    /// <exception cref="FormatException">
+    /// The text is no job. The message says why, and leaves the place to the caller.
+    /// </exception>
     public static ManifestEntry Parse(long line, string text)
     {
         if (text.AsSpan().ContainsAny('\uFFFD', '\0'))

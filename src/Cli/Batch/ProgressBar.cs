@@ -23,7 +23,8 @@ internal static class ProgressBar
                 do
                 {
                     bar.Value = tally.Jobs;
-                    bar.Description = $"{tally.Jobs} of {total} jobs{(tally.Failed > 0 ? $", [red]{tally.Failed} failed[/]" : "")}";
+                    string failures = tally.Failed > 0 ? $", [red]{tally.Failed} failed[/]" : "";
+                    bar.Description = $"{tally.Jobs} of {total} jobs{failures}";
                     context.Refresh();
                 }
                 while (Task.WaitAny([work], RefreshMilliseconds) < 0);

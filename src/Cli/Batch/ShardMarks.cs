@@ -1,6 +1,8 @@
 namespace HpcDc.Cli;
 
-/// <summary>Which shards of a manifest have run to their end: an empty file for each. The last to end writes the summary.</summary>
+/// <summary>
+/// Which shards of a manifest have run to their end: an empty file for each. The last to end writes the summary.
+/// </summary>
 internal sealed class ShardMarks(BatchFolder batch, Manifest manifest, int count)
 {
     private readonly string folder = Path.Combine(batch.State, $"shards-{manifest.Digest}-{count}");

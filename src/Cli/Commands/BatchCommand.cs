@@ -17,7 +17,8 @@ internal sealed class BatchCommand : ToolCommand
     private readonly Option<int?> cache =
         Flags.Count("--cache", "MB", "The memory for matrices and models that jobs share.", least: 0);
     private readonly Option<Shard?> shard = Flags.Parsed(
-        "--shard", "I/N", "Runs every Nth job, beginning with job I; I counts from 0.", "I/N with I from 0 to N - 1", Shard.Parse);
+        "--shard", "I/N", "Runs every Nth job, beginning with job I; I counts from 0.",
+        "I/N with I from 0 to N - 1", Shard.Parse);
 
     private readonly SlurmFlags slurm = new();
     private readonly Option<bool> json = CommonFlags.JsonFlag();

@@ -11,7 +11,8 @@ internal sealed class PhaseCommand : SolvingCommand
     private readonly Option<double?> lambda = Flags.Nonnegative("--lambda", "L", "The weight of the l1 norm; 0 by default.");
     private readonly Option<PhaseSolver?> solver = Flags.Choice<PhaseSolver>("--solver", "The algorithm.");
     private readonly Option<PhaseBound?> bound = Flags.Choice<PhaseBound>("--bound", "The constant that fixes a paper's step.");
-    private readonly Option<BregmanRestart?> restart = Flags.Choice<BregmanRestart>("--restart", "When extrapolation starts afresh.");
+    private readonly Option<BregmanRestart?> restart =
+        Flags.Choice<BregmanRestart>("--restart", "When extrapolation starts afresh.");
 
     public PhaseCommand()
         : base(
@@ -23,8 +24,10 @@ internal sealed class PhaseCommand : SolvingCommand
     {
         string path = job.Files.Input(matrix), destination = job.Files.MatrixOutput(output);
         Matrix a = job.Files.ReadMatrix(path);
-        double[] b = job.Files.ReadVector(job.Files.Input(intensities), a.Rows, $"{path} has {a.Rows} rows"), x = new double[a.Columns];
-        double[] start = job.StartPath is string file ? job.Files.ReadVector(file, a.Columns, $"{path} has {a.Columns} columns") : [.. x];
+        double[] b = job.Files.ReadVector(job.Files.Input(intensities), a.Rows, $"{path} has {a.Rows} rows");
+        double[] x = new double[a.Columns], start = job.StartPath is string file
+            ? job.Files.ReadVector(file, a.Columns, $"{path} has {a.Columns} columns")
+            : [.. x];
         var options = new PhaseRetrievalOptions
         {
             Solver = job.Get(solver) ?? PhaseSolver.Auto,
@@ -43,7 +46,7 @@ internal sealed class PhaseCommand : SolvingCommand
         {
             start.CopyTo(x, 0);
             return prepared.Solve(b, x, limits, job.Interruption);
-        });
+        }, sharedAs: (a, options));
         var report = new Report(model.SolverName, result);
         if (result.Status == SolveStatus.Diverged)
             return report;
@@ -52,14 +55,19 @@ internal sealed class PhaseCommand : SolvingCommand
         report.Add("misfit", misfit);
         report.Add("poorFit", misfit > model.PoorMisfit);
         if (misfit > model.PoorMisfit)
-        {
-            job.Note(
-                $"Poor fit: (Ax)^2 misses the intensities by {100 * misfit:F0}%. Unless they are that noisy, this is not the signal. " +
-                (options.Lambda > 0 ? "Try a smaller --lambda." : "More measurements or another --start may help."));
-        }
+            job.Note(PoorFit(misfit, result.Converged, options.Lambda));
         job.Files.WriteVector(destination, x);
         if (job.PlotPath is not null)
             Figure.SaveStems(job, x, "Recovered signal");
         return report;
+    }
+
+    private static string PoorFit(double misfit, bool converged, double lambda)
+    {
+        string miss = misfit < 10 ? $"by {100 * misfit:F0}%" : "altogether";
+        string advice = !converged ? "The solve stopped before it converged."
+            : lambda > 0 ? "Try a smaller --lambda."
+            : "More measurements or another --start may help.";
+        return $"Poor fit: (Ax)^2 misses the intensities {miss}. Unless they are that noisy, this is not the signal. {advice}";
     }
 }

@@ -9,8 +9,10 @@ internal sealed class QpCommand : SolvingCommand
     private readonly InputArgument linear = new("LINEAR", "b.");
     private readonly OutputOption output = OutputOption.Primary("Receives x.");
     private readonly Option<double?> radius = Flags.Positive("--radius", "R", "The radius of the ball.");
-    private readonly Option<BallSolver?> solver = Flags.Choice<BallSolver>("--solver", "The algorithm; auto finds the global minimum.");
-    private readonly Option<double?> tie = Flags.Positive("--tie", "MU", "The weight that ties the two copies of x in the other solvers.");
+    private readonly Option<BallSolver?> solver =
+        Flags.Choice<BallSolver>("--solver", "The algorithm; auto finds the global minimum.");
+    private readonly Option<double?> tie =
+        Flags.Positive("--tie", "MU", "The weight that ties the two copies of x in the other solvers.");
 
     public QpCommand()
         : base(
@@ -43,14 +45,18 @@ internal sealed class QpCommand : SolvingCommand
         {
             start.CopyTo(x, 0);
             return prepared.Solve(b, r, x, limits, job.Interruption);
-        });
+        }, sharedAs: (a, options));
         if (model.WasSymmetrized)
             job.Note($"{path} is not symmetric, so it was symmetrised to (A + A')/2, which has the same objective.");
         if (result.Status == SolveStatus.Diverged)
             return new(model.SolverName, result);
 
-        BallCertificate certificate = model.Certify(b, r, x, Math.Max(1e-6, 10 * result.Tolerance));
-        if (result.Converged && !certificate.IsGlobal)
+        // If time ran out before the lowest eigenvalue was found, there is none left for it now.
+        CancellationToken stop = result.Status == SolveStatus.TimeLimit ? new(canceled: true) : job.Interruption;
+        BallCertificate certificate = model.Certify(b, r, x, Math.Max(1e-6, 10 * result.Tolerance), stop);
+        if (double.IsInfinity(certificate.LowestEigenvalue))
+            job.Note("The search for the lowest eigenvalue was stopped, so the output is only the start, moved into the ball.");
+        else if (result.Converged && !certificate.IsGlobal)
             job.Note("This critical point is not certified as the global minimum, which --solver auto finds.");
         job.Files.WriteVector(destination, x);
         if (job.PlotPath is not null)

@@ -25,10 +25,14 @@ internal sealed class BallProblem(SymmetricOperator matrix, Spectrum spectrum) :
     {
         Check.Length(linear, Dimension);
         Check.Finite(linear);
-        ball.Radius =
-            radius is >= 1e-100 and <= 1e100 ? radius : throw Check.OutOfRange(nameof(radius), radius, "between 1e-100 and 1e100");
+        ball.Radius = radius is >= 1e-100 and <= 1e100
+            ? radius
+            : throw Check.OutOfRange(nameof(radius), radius, "between 1e-100 and 1e100");
         linear.CopyTo(this.linear);
     }
+
+    public void FindSpectrum(TimeSpan? timeLimit = null, CancellationToken token = default) =>
+        spectrum.Find(matrix, timeLimit, token);
 
     public double Value(ReadOnlySpan<double> x) => Gradient(x, scratch);
 

@@ -1,9 +1,11 @@
+using System.Diagnostics;
+
 namespace HpcDc.Models;
 
 /// <summary>Minimises ½xᵀAx + bᵀx over ‖x‖ ≤ radius, where A may be indefinite: the trust-region subproblem.</summary>
 /// <remarks>
-/// Preparation finds A's lowest eigenpair, which serves every b and every radius. A prepared model can be solved from several
-/// threads at once.
+/// A's lowest eigenpair serves every b and every radius. <see cref="WarmUp"/> finds it, or else the first solve does; if that is
+/// stopped, the next goes on with the search. A prepared model can be solved from several threads at once.
 /// </remarks>
 public sealed class BallQuadratic : IDisposable
 {
@@ -30,7 +32,7 @@ public sealed class BallQuadratic : IDisposable
         {
             var product = new SymmetricOperator(stored, averages: WasSymmetrized && stored == matrix, team);
             var basis = new LanczosBasis(Dimension, Spectrum.Capacity(Dimension));
-            var problem = new BallProblem(product, spectrum ??= new(product, basis));
+            var problem = new BallProblem(product, spectrum ??= new(Dimension, basis));
             return new(problem, options.Solver == BallSolver.Auto
                 ? new LanczosTrustRegion(problem, basis)
                 : Split(problem, norm ??= Math.Sqrt(product.SquaredNorm()), options));
@@ -58,13 +60,26 @@ public sealed class BallQuadratic : IDisposable
         ReadOnlySpan<double> linear, double radius, Span<double> x,
         SolveOptions options = default, CancellationToken cancellationToken = default)
     {
+        long startedAt = Stopwatch.GetTimestamp();
         using WorkspacePool<Workspace>.Lease lease = workspaces.Rent();
-        lease.Workspace.Problem.Set(linear, radius);
-        return lease.Workspace.Solver.Solve(x, options with { Tolerance = options.Tolerance ?? DefaultTolerance }, cancellationToken);
+        (BallProblem problem, Solver solver) = lease.Workspace;
+        problem.Set(linear, radius);
+        problem.FindSpectrum(options.TimeLimit, cancellationToken);
+        options = options.After(startedAt) with { Tolerance = options.Tolerance ?? DefaultTolerance };
+        return solver.Solve(x, options, cancellationToken);
     }
 
-    /// <summary>Tests whether <paramref name="x"/>, from any solver, is a global minimum to within a relative tolerance.</summary>
-    public BallCertificate Certify(ReadOnlySpan<double> linear, double radius, ReadOnlySpan<double> x, double tolerance = 1e-6)
+    /// <summary>Tests whether <paramref name="x"/>, from any solver, is a global minimum.</summary>
+    /// <param name="linear">b.</param>
+    /// <param name="radius">More than zero.</param>
+    /// <param name="x">The point.</param>
+    /// <param name="tolerance">How nearly, relatively, the conditions must hold.</param>
+    /// <param name="cancellationToken">
+    /// Stops the search for the eigenpair, if no solve has finished it. The certificate is then not global.
+    /// </param>
+    public BallCertificate Certify(
+        ReadOnlySpan<double> linear, double radius, ReadOnlySpan<double> x, double tolerance = 1e-6,
+        CancellationToken cancellationToken = default)
     {
         Check.Length(x, Dimension);
         Check.Finite(x);
@@ -72,6 +87,7 @@ public sealed class BallQuadratic : IDisposable
         using WorkspacePool<Workspace>.Lease lease = workspaces.Rent();
         BallProblem problem = lease.Workspace.Problem;
         problem.Set(linear, radius);
+        problem.FindSpectrum(token: cancellationToken);
         (double multiplier, double residual, double indefiniteness) = problem.Examine(x);
         bool isGlobal = problem.Constraint.Value(x) == 0 && residual <= tolerance && indefiniteness <= tolerance;
         return new(isGlobal, multiplier, problem.Spectrum.LowerBound, residual);
@@ -82,7 +98,8 @@ public sealed class BallQuadratic : IDisposable
     /// </summary>
     public void WarmUp(int concurrency = 1) => workspaces.WarmUp(concurrency, workspace =>
     {
-        workspace.Problem.Set(LanczosBasis.Probe(Dimension), 1);
+        workspace.Problem.Set(Probe.Vector(Dimension), 1);
+        workspace.Problem.FindSpectrum();
         workspace.Solver.Solve(new double[Dimension], new() { MaxIterations = 20 });
     });
 
@@ -91,9 +108,16 @@ public sealed class BallQuadratic : IDisposable
 
     private static SplitTibasap Split(BallProblem problem, double norm, BallQuadraticOptions options)
     {
-        double unit = norm > 0 ? norm : 1, least = -problem.Spectrum.Lowest;
-        if (options.Tie <= least)
-            Check.Fail(nameof(options), $"The tie is {options.Tie}, but the split is unbounded below unless it exceeds {least:G6}.");
+        double unit = norm > 0 ? norm : 1;
+
+        // A tie beyond ‖A‖ needs no eigenvalue to vouch for it.
+        if (options.Tie is double tie && tie <= StepMargin * unit)
+        {
+            problem.FindSpectrum();
+            double least = -problem.Spectrum.Lowest;
+            if (tie <= least)
+                Check.Fail(nameof(options), $"The tie is {tie}, but the split is unbounded below unless it exceeds {least:G6}.");
+        }
         return new(new(problem, problem.Constraint), new()
         {
             Curvature = unit,

@@ -3,9 +3,9 @@ namespace HpcDc.Models;
 /// <summary>The global minimum of a quadratic over a ball, by minimising exactly over a growing subspace.</summary>
 /// <remarks>
 /// <para>
-/// The subspace is the lowest eigenvector u, if its eigenvalue λ is negative, and the Krylov space of the rest of b. With x = a·u + Qh
-/// the conditions are (λ + ν)a = −uᵀb and (T + νI)h = −Qᵀb, and ν is the root of 1/‖x‖ = 1/radius. In the hard case b has no part
-/// along u and there is no root above −λ; then ν = −λ, and a is whatever reaches the sphere.
+/// The subspace is the lowest eigenvector u, if its eigenvalue λ is negative, and the Krylov space of the rest of b. With
+/// x = a·u + Qh the conditions are (λ + ν)a = −uᵀb and (T + νI)h = −Qᵀb, and ν is the root of 1/‖x‖ = 1/radius. In the hard case
+/// b has no part along u and there is no root above −λ; then ν = −λ, and a is whatever reaches the sphere.
 /// </para>
 /// <para>The solve stops when x is stationary and A + νI is positive semidefinite, which together make x a global minimum.</para>
 /// <para>It follows Gould, Lucidi, Roma and Toint, "Solving the trust-region subproblem using the Lanczos method".</para>
@@ -50,9 +50,13 @@ internal sealed class LanczosTrustRegion(BallProblem problem, LanczosBasis basis
     {
         x.CopyTo(this.x);
         problem.Constraint.Project(this.x);
+        (excess, pointIsStale) = (0, false);
+
+        // The solve was stopped during the search for u, which may still be using this basis.
+        if (!problem.Spectrum.IsFound)
+            return double.PositiveInfinity;
         alongEigenvector = Eigenvector.IsEmpty ? 0 : Vectors.Dot(Eigenvector, problem.Linear);
         inKrylovSpace = basis.Restart(problem.Linear, Eigenvector);
-        (excess, pointIsStale) = (0, false);
         return MeasuredResidual();
     }
 
@@ -110,11 +114,11 @@ internal sealed class LanczosTrustRegion(BallProblem problem, LanczosBasis basis
     /// <summary>Sets a and h for that excess of ν, and returns ‖x‖, or infinity if T + νI is not positive definite.</summary>
     private double MoveTo(double newExcess)
     {
-        if (!basis.Factor(Shift + (excess = newExcess)))
+        if (!basis.Projection.Factor(Shift + (excess = newExcess)))
             return double.PositiveInfinity;
         Coordinates.Clear();
         h[0] = -inKrylovSpace;
-        basis.Solve(Coordinates);
+        basis.Projection.Solve(Coordinates);
         a = -alongEigenvector / excess;
         return double.Hypot(a, Vectors.Norm(Coordinates));
     }
@@ -123,19 +127,21 @@ internal sealed class LanczosTrustRegion(BallProblem problem, LanczosBasis basis
     private double Differentiate()
     {
         Vectors.Scale(excess, Coordinates, Tangent);
-        basis.Solve(Tangent);
+        basis.Projection.Solve(Tangent);
         return Vectors.Dot(Coordinates, Tangent) + a * a;
     }
 
-    // Near a pole, rounding keeps ν from the root, and in the hard case there is none. What ‖x‖ lacks is made up along the tangent or
-    // along u. A move of t tangents adds excess·t·‖x‖ to the residual, and a move along u adds excess times its length.
+    // Near a pole, rounding keeps ν from the root, and in the hard case there is none. What ‖x‖ lacks is made up along the
+    // tangent or along u. A move of t tangents adds excess·t·‖x‖ to the residual, and a move along u adds excess times its
+    // length.
     private void ReachSphere(double norm)
     {
         double lack = (problem.Radius - norm) * (problem.Radius + norm);
         if (!(lack > 0))
             return;
         double along = Differentiate(), length = double.Hypot(a, Vectors.Norm(Tangent));
-        double t = lack / (along + double.Hypot(along, length * Math.Sqrt(lack))), filled = Math.CopySign(Math.Sqrt(a * a + lack), a);
+        double t = lack / (along + double.Hypot(along, length * Math.Sqrt(lack)));
+        double filled = Math.CopySign(Math.Sqrt(a * a + lack), a);
         if (!Eigenvector.IsEmpty && !(t * norm < Math.Abs(filled - a)))
         {
             a = filled;

@@ -1,6 +1,12 @@
+using System.Diagnostics;
+
 namespace HpcDc.Models;
 
-/// <summary>The lowest eigenpair of a symmetric matrix, by the Lanczos method from a pseudo-random vector. It is immutable.</summary>
+/// <summary>The lowest eigenpair of a symmetric matrix, by the Lanczos method from a pseudo-random vector.</summary>
+/// <remarks>
+/// The solves of a model take turns at the search until it ends, each within its own limits, and then nothing changes again.
+/// None of them needs its basis before that, so the search borrows one.
+/// </remarks>
 internal sealed class Spectrum
 {
     // An eigenvalue below the one found could hide only if the start had about this small a share of its eigenvector.
@@ -8,49 +14,80 @@ internal sealed class Spectrum
 
     private const long ValuesInBasis = 1 << 27;
 
-    private readonly double[] eigenvector = [];
+    private readonly Lock turn = new();
+    private readonly LanczosBasis basis;
+    private readonly double[] ritz, eigenvector;
+    private int nextTest = 1;
+    private bool hasEigenvector;
+    private volatile bool isFound;
 
-    public Spectrum(SymmetricOperator matrix, LanczosBasis basis)
+    public Spectrum(int order, LanczosBasis basis)
     {
-        double[] ritz = new double[basis.Capacity];
-        double error;
-        bool accurate;
-        basis.Restart(LanczosBasis.Probe(matrix.Rows));
-        do
-        {
-            // Finding the Ritz pair costs about as much as a step, so it waits for a few.
-            for (int steps = 1 + basis.Count / 32; steps > 0 && !basis.IsComplete; steps--)
-            {
-                matrix.Apply(basis.Next, basis.Image);
-                basis.Extend();
-            }
-            (Lowest, error) = basis.LowestRitzPair(ritz);
-            accurate = error <= Accuracy * Math.Abs(Lowest) + Rounding * basis.Size;
-        }
-        while (!accurate && !basis.IsComplete);
-
-        (Size, LowerBound) = (basis.Size, Lowest - error);
-        if (accurate && Lowest < -Rounding * Size)
-        {
-            basis.Combine(ritz, eigenvector = new double[matrix.Rows]);
-            Vectors.Scale(1 / Vectors.Norm(eigenvector), eigenvector, eigenvector);
-        }
+        (this.basis, ritz, eigenvector) = (basis, new double[basis.Capacity], new double[order]);
+        basis.Restart(Probe.Vector(order));
     }
 
-    public double Lowest { get; }
+    public bool IsFound => isFound;
 
-    /// <summary>The lowest eigenvalue less the residual of its eigenvector.</summary>
-    public double LowerBound { get; }
+    public double Lowest { get; private set; }
+
+    /// <summary>The lowest eigenvalue less the residual of its eigenvector, or minus infinity until it is found.</summary>
+    public double LowerBound { get; private set; } = double.NegativeInfinity;
 
     /// <summary>The least ν ≥ 0 that makes A + νI positive semidefinite.</summary>
     public double Shift => Math.Max(0, -Lowest);
 
     /// <summary>About ‖A‖.</summary>
-    public double Size { get; }
+    public double Size { get; private set; }
 
     /// <summary>The eigenvector, if the eigenvalue is negative and the basis had room to resolve it; otherwise empty.</summary>
-    public ReadOnlySpan<double> Eigenvector => eigenvector;
+    public ReadOnlySpan<double> Eigenvector => hasEigenvector ? eigenvector : [];
 
     /// <summary>The Lanczos vectors that fit in a gigabyte, which up to order 11585 is all of them.</summary>
     public static int Capacity(int order) => (int)Math.Max(ValuesInBasis / order, 8);
+
+    /// <summary>Goes on with the search until it ends, the time is up or the token is cancelled.</summary>
+    public void Find(SymmetricOperator matrix, TimeSpan? timeLimit, CancellationToken token)
+    {
+        long startedAt = Stopwatch.GetTimestamp();
+        while (!isFound && !token.IsCancellationRequested && !(Stopwatch.GetElapsedTime(startedAt) >= timeLimit))
+        {
+            // The lock is not fair, so a thread that waited for it outright could miss its limit.
+            if (!turn.TryEnter(millisecondsTimeout: 1))
+                continue;
+            try
+            {
+                if (!isFound)
+                    Step(matrix);
+            }
+            finally
+            {
+                turn.Exit();
+            }
+        }
+    }
+
+    private void Step(SymmetricOperator matrix)
+    {
+        matrix.Apply(basis.Next, basis.Image);
+        basis.Extend();
+
+        // Finding the Ritz pair costs about as much as a step, so it waits for a few.
+        if (basis.Count < nextTest && !basis.IsComplete)
+            return;
+        nextTest += 1 + basis.Count / 32;
+        (double lowest, double error) = basis.LowestRitzPair(ritz);
+        bool accurate = error <= Accuracy * Math.Abs(lowest) + Rounding * basis.Projection.Size;
+        if (!accurate && !basis.IsComplete)
+            return;
+
+        (Lowest, Size, LowerBound) = (lowest, basis.Projection.Size, lowest - error);
+        hasEigenvector = accurate && Lowest < -Rounding * Size;
+        if (hasEigenvector)
+        {
+            basis.Combine(ritz, eigenvector);
+            Vectors.Scale(1 / Vectors.Norm(eigenvector), eigenvector, eigenvector);
+        }
+        isFound = true;
+    }
 }

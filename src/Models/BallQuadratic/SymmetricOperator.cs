@@ -15,17 +15,22 @@ internal sealed class SymmetricOperator(Matrix matrix, bool averages, WorkerTeam
     private readonly MatrixOperator? sparse = matrix is DenseMatrix ? null : new(matrix, team);
     private readonly AlignedBuffer sums = AlignedBuffer.Uninitialized((long)team.Threads * AlignedBuffer.RoundUp(matrix.Rows));
 
-    /// <summary>Whether A and Aᵀ agree to rounding on a pseudo-random vector, which is far quicker than comparing entries.</summary>
-    /// <exception cref="ArgumentException">An entry is not finite, or the entries are too large or too small to square.</exception>
+    /// <summary>
+    /// Whether A and Aᵀ agree to rounding on a pseudo-random vector, which is far quicker than comparing entries.
+    /// </summary>
+    /// <exception cref="ArgumentException">
+    /// An entry is not finite, or the entries are too large or too small to square.
+    /// </exception>
     public static bool IsSymmetric(Matrix matrix)
     {
-        double[] probe = LanczosBasis.Probe(matrix.Rows), image = new double[matrix.Rows], mirrored = new double[matrix.Rows];
+        double[] probe = Probe.Vector(matrix.Rows), image = new double[matrix.Rows], mirrored = new double[matrix.Rows];
         matrix.Multiply(probe, image);
         matrix.MultiplyTransposed(probe, mirrored);
         if (Vectors.SumOfMagnitudes(image) is not (0 or (> 1e-70 and < 1e70)))
         {
             Check.Finite(matrix);
-            Check.Fail(nameof(matrix), $"The matrix's entries must be between about 1e-70 and 1e70 in size. Rescale the problem.");
+            Check.Fail(
+                nameof(matrix), $"The matrix's entries must be between about 1e-70 and 1e70 in size. Rescale the problem.");
         }
         return Vectors.Distance(image, mirrored) <= 1e-15 * Math.Sqrt(matrix.Rows) * Vectors.Norm(image);
     }

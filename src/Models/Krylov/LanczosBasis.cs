@@ -1,8 +1,9 @@
 namespace HpcDc.Models;
 
 /// <summary>
-/// The Lanczos process for a symmetric A: an orthonormal basis Q of a Krylov space, and the tridiagonal T = QᵀAQ. The caller does the
-/// multiplying. Each new vector is orthogonalised against all the others, so the process is exact by the time it fills the space.
+/// The Lanczos process for a symmetric A: an orthonormal basis Q of a Krylov space, and the tridiagonal T = QᵀAQ. The caller does
+/// the multiplying. Each new vector is orthogonalised against all the others, so the process is exact by the time it fills the
+/// space.
 /// </summary>
 internal sealed class LanczosBasis
 {
@@ -10,7 +11,7 @@ internal sealed class LanczosBasis
 
     private readonly int length;
     private readonly AlignedBuffer vectors, image;
-    private readonly double[] diagonal, beside, pivots, overlaps;
+    private readonly double[] overlaps;
     private int locked;
 
     /// <param name="length">The order of A.</param>
@@ -20,23 +21,22 @@ internal sealed class LanczosBasis
         (this.length, Capacity) = (length, Math.Min(length, capacity));
         vectors = AlignedBuffer.Uninitialized((Capacity + 2L) * AlignedBuffer.RoundUp(length));
         image = AlignedBuffer.Uninitialized(length);
-        (diagonal, beside, pivots, overlaps) =
-            (new double[Capacity], new double[Capacity], new double[Capacity], new double[Capacity + 1]);
+        (Projection, overlaps) = (new(Capacity), new double[Capacity + 1]);
     }
 
     public int Capacity { get; }
 
+    /// <summary>T.</summary>
+    public Tridiagonal Projection { get; }
+
     /// <summary>The order of T.</summary>
-    public int Count { get; private set; }
+    public int Count => Projection.Order;
 
     /// <summary>Whether the space can grow no more, because it is invariant or the basis is full.</summary>
     public bool IsComplete { get; private set; }
 
-    /// <summary>The largest row sum of T, which is within a factor of three of its norm.</summary>
-    public double Size { get; private set; }
-
     /// <summary>The norm of what A takes out of the space: ‖AQh − QTh‖ is this times the last entry of h.</summary>
-    public double Leak => Count == 0 ? 0 : beside[Count - 1];
+    public double Leak => Projection.Link;
 
     /// <summary>The vector to multiply next.</summary>
     public ReadOnlySpan<double> Next => Lines.Line(locked + Count);
@@ -46,37 +46,26 @@ internal sealed class LanczosBasis
 
     private MatrixSpan Lines => new(vectors, Capacity + 2, length, MatrixLayout.RowMajor, AlignedBuffer.RoundUp(length));
 
-    /// <summary>The same numbers every time, with no special relation to any matrix.</summary>
-    public static double[] Probe(int length)
-    {
-        var random = new Random(Seed: 20220811);
-        double[] probe = new double[length];
-        foreach (ref double value in probe.AsSpan())
-            value = random.NextDouble() - 0.5;
-        return probe;
-    }
-
     /// <summary>
     /// Begins a space orthogonal to <paramref name="eigenvector"/>, if there is one, and returns the norm of the start in it.
     /// </summary>
     public double Restart(ReadOnlySpan<double> start, ReadOnlySpan<double> eigenvector = default)
     {
-        (locked, Count, Size) = (eigenvector.IsEmpty ? 0 : 1, 0, 0);
+        locked = eigenvector.IsEmpty ? 0 : 1;
+        Projection.Clear();
         eigenvector.CopyTo(Lines.Line(0));
         start.CopyTo(image);
-        return Append(negligible: Rounding * Vectors.Norm(start));
+        return Append(position: 0, negligible: Rounding * Vectors.Norm(start));
     }
 
     /// <summary>Takes in the product, and adds a row and a column to T.</summary>
     public void Extend()
     {
-        double before = Leak, entry = diagonal[Count] = Vectors.Dot(Next, image);
+        double entry = Vectors.Dot(Next, image);
         Vectors.AddScaled(-entry, Next, image);
         if (Count > 0)
-            Vectors.AddScaled(-before, Lines.Line(locked + Count - 1), image);
-        Count++;
-        beside[Count - 1] = Append(negligible: Rounding * Math.Max(Size, Math.Abs(entry)));
-        Size = Math.Max(Size, before + Math.Abs(entry) + Leak);
+            Vectors.AddScaled(-Leak, Lines.Line(locked + Count - 1), image);
+        Projection.Add(entry, Append(Count + 1, negligible: Rounding * Math.Max(Projection.Size, Math.Abs(entry))));
     }
 
     /// <summary>result = Qh.</summary>
@@ -86,59 +75,14 @@ internal sealed class LanczosBasis
         DenseKernels.AddLines(Lines.Lines(locked, Count), h[..Count], result);
     }
 
-    /// <summary>Factors T + shift·I for <see cref="Solve"/>, and says whether it is positive definite.</summary>
-    public bool Factor(double shift)
-    {
-        for (int i = 0; i < Count; i++)
-        {
-            pivots[i] = diagonal[i] + shift - (i == 0 ? 0 : beside[i - 1] * (beside[i - 1] / pivots[i - 1]));
-            if (!(pivots[i] > 0))
-                return false;
-        }
-        return true;
-    }
-
-    /// <summary>Replaces h by (T + shift·I)⁻¹h.</summary>
-    public void Solve(Span<double> h)
-    {
-        for (int i = 1; i < Count; i++)
-            h[i] -= beside[i - 1] / pivots[i - 1] * h[i - 1];
-        for (int i = Count - 1; i >= 0; i--)
-            h[i] = (h[i] - (i == Count - 1 ? 0 : beside[i] * h[i + 1])) / pivots[i];
-    }
-
-    /// <summary>
-    /// Writes T's lowest unit eigenvector h, and returns its eigenvalue and the residual of Qh as an eigenvector of A.
-    /// </summary>
-    public (double Value, double Residual) LowestRitzPair(Span<double> h)
-    {
-        h = h[..Count];
-        h.Clear();
-        h[0] = 1;
-        if (Count == 1)
-            return (diagonal[0], Leak);
-
-        // Bisection, since a shift is below every eigenvalue exactly when the pivots are positive; then inverse iteration.
-        (double below, double above) = (-2 * Size, diagonal[0]);
-        for (int halving = 0; halving < 56; halving++)
-        {
-            double middle = (below + above) / 2;
-            (below, above) = Factor(-middle) ? (middle, above) : (below, middle);
-        }
-        Factor(Rounding * Size - below);
-        for (int step = 0; step < 3; step++)
-        {
-            Vectors.Scale(Rounding * Size, h, h);
-            Solve(h);
-            Vectors.Scale(1 / Vectors.Norm(h), h, h);
-        }
-        return (above, Leak * Math.Abs(h[^1]));
-    }
+    /// <summary>Writes T's lowest unit eigenvector h, and returns its eigenvalue and the residual of Qh for A.</summary>
+    public (double Value, double Residual) LowestRitzPair(Span<double> h) =>
+        (Projection.LowestEigenpair(h), Leak * Math.Abs(h[Count - 1]));
 
     // A round that removes most of the vector leaves its own rounding errors behind, so it is repeated.
-    private double Append(double negligible)
+    private double Append(int position, double negligible)
     {
-        int known = locked + Count;
+        int known = locked + position;
         Span<double> dots = overlaps.AsSpan(0, known);
         double norm = Vectors.Norm(image);
         for (int round = 0; round < 3 && known > 0; round++)
@@ -152,7 +96,7 @@ internal sealed class LanczosBasis
         }
 
         bool invariant = norm <= negligible || known == length;
-        IsComplete = invariant || Count == Capacity || !double.IsFinite(norm);
+        IsComplete = invariant || position == Capacity || !double.IsFinite(norm);
         if (invariant)
             return 0;
         Vectors.Scale(1 / norm, image, Lines.Line(known));

@@ -3,8 +3,9 @@ using System.Runtime.CompilerServices;
 namespace HpcDc.Models;
 
 /// <summary>
-/// ¼ Σ (u² − b)² with u = Ax, as f₁ = ¼ Σ (u⁴ + b²) less f₂ = ½ Σ b·u² for BPDCA, and otherwise as f₁ alone. The images of the points
-/// ahead follow from those of the iterates, so one pass over A gives Ax, the next slope and the gap that backtracking tests.
+/// ¼ Σ (u² − b)² with u = Ax, as f₁ = ¼ Σ (u⁴ + b²) less f₂ = ½ Σ b·u² for BPDCA, and otherwise as f₁ alone. The images of the
+/// points ahead follow from those of the iterates, so one pass over A gives Ax, the next slope and the gap that backtracking
+/// tests.
 /// </summary>
 /// <remarks>With a balance, each u² and b is multiplied by its row's factor. Exact data then have the same answer.</remarks>
 internal sealed class IntensityFit : BregmanProblem, IRowFunction
@@ -18,7 +19,8 @@ internal sealed class IntensityFit : BregmanProblem, IRowFunction
     private (AlignedBuffer Image, AlignedBuffer Ahead) accepted, trial;
     private double inertia, gap;
 
-    public IntensityFit(LinearOperator matrix, Sensing sensing, PhaseRetrievalOptions options, ReadOnlyMemory<double> balance = default)
+    public IntensityFit(
+        LinearOperator matrix, Sensing sensing, PhaseRetrievalOptions options, ReadOnlyMemory<double> balance = default)
         : base(
             matrix.Columns,
             options.Solver is PhaseSolver.Bpg or PhaseSolver.Bpge ? BregmanKernel.QuarticPlusQuadratic() : BregmanKernel.Quartic,
@@ -26,7 +28,8 @@ internal sealed class IntensityFit : BregmanProblem, IRowFunction
     {
         (this.matrix, this.sensing, splits) = (matrix, sensing, options.Solver is PhaseSolver.Bpdca or PhaseSolver.Bpdcae);
         this.balance = balance;
-        squaredFrobeniusNorm = balance.IsEmpty ? sensing.SquaredFrobeniusNorm : Vectors.Dot(balance.Span, sensing.SquaredRowNorms);
+        squaredFrobeniusNorm =
+            balance.IsEmpty ? sensing.SquaredFrobeniusNorm : Vectors.Dot(balance.Span, sensing.SquaredRowNorms);
         (b, slopes, accepted, trial) = (New(), New(), (New(), New()), (New(), New()));
 
         AlignedBuffer New() => AlignedBuffer.Zeroed(matrix.Rows);
@@ -66,7 +69,7 @@ internal sealed class IntensityFit : BregmanProblem, IRowFunction
 
     // Backtracking starts a little above 2mσ⁴, which for Gaussian entries is on average how much more f₁ curves than the kernel.
     public override double Smoothness() =>
-        (balance.IsEmpty ? sensing.Bound(b) : null) ?? 2.7 * Math.Pow(squaredFrobeniusNorm / Dimension, 2) / matrix.Rows;
+        (balance.IsEmpty ? sensing.Bound?.For(b) : null) ?? 2.7 * Math.Pow(squaredFrobeniusNorm / Dimension, 2) / matrix.Rows;
 
     public double Misfit(ReadOnlySpan<double> x)
     {
@@ -85,7 +88,8 @@ internal sealed class IntensityFit : BregmanProblem, IRowFunction
         return Simd.Sweep(rows, count).A;
     }
 
-    private double SquaredMisfit(ReadOnlySpan<double> image) => Simd.Sweep(new Errors(image, b, new(1, balance.Span)), b.Length).A;
+    private double SquaredMisfit(ReadOnlySpan<double> image) =>
+        Simd.Sweep(new Errors(image, b, new(1, balance.Span)), b.Length).A;
 
     [method: MethodImpl(Simd.Inline)]
     private readonly ref struct Rows(

@@ -11,7 +11,9 @@ public sealed class PhaseRetrieval : IDisposable
 
     private readonly WorkspacePool<PhaseWorkspace> workspaces;
 
-    /// <param name="matrix">A, which is not copied. An iteration reads a row-major matrix once, and a column-major one twice.</param>
+    /// <param name="matrix">
+    /// A, which is not copied. An iteration reads a row-major matrix once, and a column-major one twice.
+    /// </param>
     /// <param name="options">The penalty, the solver and the threads.</param>
     public PhaseRetrieval(Matrix matrix, PhaseRetrievalOptions? options = null)
         : this(new MatrixOperator(matrix), options)
@@ -40,8 +42,8 @@ public sealed class PhaseRetrieval : IDisposable
     public int Columns { get; }
 
     /// <summary>
-    /// The <see cref="Misfit"/> above which the answer is a wrong local minimum, or else the data are very noisy. It is 0.1, and less
-    /// below three rows to a column, where wrong answers fit better.
+    /// The <see cref="Misfit"/> above which the answer is a wrong local minimum, or else the data are very noisy. It is 0.1, and
+    /// less below three rows to a column, where wrong answers fit better.
     /// </summary>
     public double PoorMisfit => Math.Clamp(0.05 * (Rows - Columns) / Columns, 0.01, 0.1);
 
@@ -50,11 +52,14 @@ public sealed class PhaseRetrieval : IDisposable
 
     /// <summary>Solves for one vector of intensities, and allocates nothing.</summary>
     /// <param name="intensities">b. Noise may have made some negative.</param>
-    /// <param name="x">The start on entry and the answer on return. Zeros ask for the spectral start, whose steps go uncounted.</param>
+    /// <param name="x">
+    /// The start on entry and the answer on return. Zeros ask for the spectral start, whose steps go uncounted.
+    /// </param>
     /// <param name="options">The limits. The tolerance is 1e-9 by default.</param>
     /// <param name="cancellationToken">Stops the solve within one pass over A.</param>
     public SolveResult Solve(
-        ReadOnlySpan<double> intensities, Span<double> x, SolveOptions options = default, CancellationToken cancellationToken = default)
+        ReadOnlySpan<double> intensities, Span<double> x,
+        SolveOptions options = default, CancellationToken cancellationToken = default)
     {
         CheckArguments(intensities, x);
         using WorkspacePool<PhaseWorkspace>.Lease lease = workspaces.Rent();
@@ -62,8 +67,12 @@ public sealed class PhaseRetrieval : IDisposable
         return lease.Workspace.Solve(intensities, x, options, cancellationToken);
     }
 
-    /// <summary>‖(Ax)² − b‖ / ‖b‖: about the relative noise if x is the signal. Compare it with <see cref="PoorMisfit"/>.</summary>
-    /// <remarks>If a few long rows of A would dominate both norms, they are first scaled down to the length of the others.</remarks>
+    /// <summary>
+    /// ‖(Ax)² − b‖ / ‖b‖: about the relative noise if x is the signal. Compare it with <see cref="PoorMisfit"/>.
+    /// </summary>
+    /// <remarks>
+    /// If a few long rows of A would dominate both norms, they are first scaled down to the length of the others.
+    /// </remarks>
     public double Misfit(ReadOnlySpan<double> intensities, ReadOnlySpan<double> x)
     {
         CheckArguments(intensities, x);
@@ -76,7 +85,7 @@ public sealed class PhaseRetrieval : IDisposable
     /// </summary>
     public void WarmUp(int concurrency = 1)
     {
-        double[] intensities = [.. LanczosBasis.Probe(Rows).Select(value => value * value)];
+        double[] intensities = [.. Probe.Vector(Rows).Select(value => value * value)];
         workspaces.WarmUp(concurrency, workspace =>
             workspace.Solve(intensities, new double[Columns], new() { MaxIterations = 5 }, default));
     }
@@ -92,7 +101,8 @@ public sealed class PhaseRetrieval : IDisposable
         if (solver == PhaseSolver.WirtingerFlow && options.Lambda > 0)
             Check.Fail(nameof(options), $"Wirtinger flow takes no penalty, but lambda is {options.Lambda}.");
         if (options.Bound is not null && solver is PhaseSolver.Auto or PhaseSolver.WirtingerFlow)
-            Check.Fail(nameof(options), $"A bound fixes the step of bpdca, bpdcae, bpg or bpge, and the other solvers take none.");
+            Check.Fail(
+                nameof(options), $"A bound fixes the step of bpdca, bpdcae, bpg or bpge, and the other solvers take none.");
         if (options.Bound is not (null or PhaseBound.Sum) && solver is PhaseSolver.Bpg or PhaseSolver.Bpge)
             Check.Fail(nameof(options), $"Only the sum bound holds for bpg and bpge.");
         if (options.Restart is not null && solver is PhaseSolver.Bpdca or PhaseSolver.Bpg or PhaseSolver.WirtingerFlow)

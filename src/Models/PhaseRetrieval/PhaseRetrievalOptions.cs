@@ -29,7 +29,9 @@ public enum PhaseSolver
 /// </summary>
 public enum PhaseBound
 {
-    /// <summary>(45), Σ 3‖a‖⁴ + ‖a‖²|b|: valid for any matrix, very cautious, and the only one that holds for BPG and BPGe.</summary>
+    /// <summary>
+    /// (45), Σ 3‖a‖⁴ + ‖a‖²|b|: valid for any matrix, very cautious, and the only one that holds for BPG and BPGe.
+    /// </summary>
     Sum,
 
     /// <summary>(47), 3‖Σ ‖a‖²aaᵀ‖: valid for any matrix.</summary>
@@ -57,4 +59,11 @@ public sealed record PhaseRetrievalOptions : ModelOptions
     /// The restart of a solver that extrapolates. By default it is the gradient rule for Auto, and otherwise the paper's.
     /// </summary>
     public BregmanRestart? Restart { get; init; }
+
+    internal PhaseBound? EffectiveBound => Bound ?? Solver switch
+    {
+        PhaseSolver.Bpg or PhaseSolver.Bpge => PhaseBound.Sum,
+        PhaseSolver.Bpdca or PhaseSolver.Bpdcae => PhaseBound.Spectral,
+        _ => null,
+    };
 }

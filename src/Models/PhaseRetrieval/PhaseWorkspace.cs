@@ -9,6 +9,9 @@ internal sealed class PhaseWorkspace
 {
     private const int MaxBalancedSteps = 2000;
 
+    // Smaller gradients underflow when squared, and any point would then pass for stationary.
+    private const double LeastGradientScale = 1e-140;
+
     private readonly IntensityFit fit, balanced;
     private readonly SpectralStart spectral;
     private readonly Bpdca? balancedSolver;
@@ -41,6 +44,9 @@ internal sealed class PhaseWorkspace
     {
         long startedAt = Stopwatch.GetTimestamp();
         fit.SetIntensities(intensities);
+        if (fit.ExpectedNorm > 0 && fit.GradientScale() < LeastGradientScale)
+            Check.Fail(
+                nameof(intensities), $"The intensities and the matrix are too small to compute with. Rescale the problem.");
         x.CopyTo(point);
 
         // Zero is stationary whatever the data, so it is no use as a start.

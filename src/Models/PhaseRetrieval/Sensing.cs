@@ -5,15 +5,12 @@ namespace HpcDc.Models;
 /// </summary>
 internal sealed class Sensing
 {
-    // Up to this many columns, forming AᵀWA is quicker than the hundred or so passes that the Lanczos method would make over A.
-    private const int WidestGram = 1000, RowsPerPanel = 256, Probes = 64;
+    private const int Probes = 64;
 
     // The mean of ‖a‖⁴ over the squared mean of ‖a‖², which for d Gaussian columns is 1 + 2/d.
     private const double Unevenness = 1.5;
 
     private readonly double[] squaredRowNorms;
-    private readonly double? fixedBound;
-    private readonly bool sumBound;
 
     public Sensing(LinearOperator matrix, PhaseRetrievalOptions options, WorkerTeam team)
     {
@@ -34,20 +31,7 @@ internal sealed class Sensing
                 $"The matrix's typical entry is {Math.Sqrt(variance)}, but must be between 1e-50 and 1e50 in size.");
 
         Balance = FindBalance();
-        PhaseBound? bound = options.Bound ?? options.Solver switch
-        {
-            PhaseSolver.Bpg or PhaseSolver.Bpge => PhaseBound.Sum,
-            PhaseSolver.Bpdca or PhaseSolver.Bpdcae => PhaseBound.Spectral,
-            _ => null,
-        };
-        sumBound = bound == PhaseBound.Sum;
-        fixedBound = bound switch
-        {
-            PhaseBound.Sum => 3 * Vectors.SquaredNorm(squaredRowNorms),
-            PhaseBound.Spectral => 3 * WeightedSquaredNorm(matrix, [.. squaredRowNorms.Select(Math.Sqrt)], options.Provider, team),
-            PhaseBound.Gaussian => 9 * WeightedSquaredNorm(matrix, null, options.Provider, team),
-            _ => null,
-        };
+        Bound = options.EffectiveBound is PhaseBound kind ? new(kind, matrix, squaredRowNorms, options.Provider, team) : null;
     }
 
     public ReadOnlySpan<double> SquaredRowNorms => squaredRowNorms;
@@ -59,35 +43,8 @@ internal sealed class Sensing
     /// </summary>
     public ReadOnlyMemory<double> Balance { get; }
 
-    /// <summary>The bound on L that was asked for, if any.</summary>
-    public double? Bound(ReadOnlySpan<double> intensities)
-    {
-        double data = 0;
-        for (int i = 0; sumBound && i < intensities.Length; i++)
-            data += squaredRowNorms[i] * Math.Abs(intensities[i]);
-        return fixedBound + data;
-    }
-
-    /// <summary>‖diag(factors)·A‖², where no factors stand for ones.</summary>
-    private static double WeightedSquaredNorm(LinearOperator matrix, double[]? factors, Backend backend, WorkerTeam team)
-    {
-        if (matrix is not MatrixOperator { Matrix: DenseMatrix { Columns: <= WidestGram and int order } dense } || order > matrix.Rows)
-            return (factors is null ? matrix : new ScaledRows(matrix, factors)).SquaredNorm();
-
-        MatrixMultiplier multiplier = backend.CreateMultiplier(team);
-        double[] entries = new double[order * order], panel = new double[RowsPerPanel * order];
-        var gram = new MatrixSpan(entries, order, order, MatrixLayout.ColumnMajor);
-        for (int first = 0; first < dense.Rows; first += RowsPerPanel)
-        {
-            var rows = new MatrixSpan(panel, Math.Min(RowsPerPanel, dense.Rows - first), order, MatrixLayout.RowMajor);
-            dense.Span.Block(first, 0, rows.Rows, order).CopyTo(rows);
-            for (int i = 0; factors is not null && i < rows.Rows; i++)
-                Vectors.Scale(factors[first + i], rows.Line(i), rows.Line(i));
-            multiplier.GemmLower(1, rows.Transposed, rows, 1, gram);
-        }
-        Shuffles.MirrorLower(gram);
-        return Math.Sqrt(new MatrixOperator(DenseMatrix.RowMajor(entries, order, order)).SquaredNorm());
-    }
+    /// <summary>The bound on L that fixes the step, if the solver has one.</summary>
+    public SmoothnessBound? Bound { get; }
 
     // The shortest quarter of the rows are left as they are, since stretching them would magnify their noise.
     private double[] FindBalance()
@@ -154,23 +111,6 @@ internal sealed class Sensing
             (int first, int count) = WorkerTeam.Share(squares.Length, part, parts);
             for (int row = first; row < first + count; row++)
                 squares[row] = Vectors.SquaredNorm(matrix.Line(row));
-        }
-    }
-
-    private sealed class ScaledRows(LinearOperator matrix, double[] factors) : LinearOperator(matrix.Rows, matrix.Columns)
-    {
-        private readonly double[] scaled = new double[matrix.Rows];
-
-        public override void Apply(ReadOnlySpan<double> x, Span<double> result)
-        {
-            matrix.Apply(x, result);
-            Vectors.Multiply(result, factors, result);
-        }
-
-        public override void ApplyAdjoint(ReadOnlySpan<double> y, Span<double> result)
-        {
-            Vectors.Multiply(y, factors, scaled);
-            matrix.ApplyAdjoint(scaled, result);
         }
     }
 }

@@ -8,8 +8,8 @@ namespace HpcDc.Models;
 /// </summary>
 /// <remarks>
 /// Wirtinger flow has w = b, which a few large intensities can dominate. The trimmed weights are (y − 1)/(y + c)/‖a‖², where y is
-/// b/‖a‖² relative to its mean: they are bounded, and count a small intensity as evidence too. They follow Mondelli and Montanari,
-/// "Fundamental limits of weak recovery with applications to phase retrieval".
+/// b/‖a‖² relative to its mean: they are bounded, and count a small intensity as evidence too. They follow Mondelli and
+/// Montanari, "Fundamental limits of weak recovery with applications to phase retrieval".
 /// </remarks>
 internal sealed class SpectralStart(LinearOperator matrix, Sensing sensing, bool trimmed)
     : Solver("spectral-start", matrix.Columns), IRowFunction
@@ -17,9 +17,11 @@ internal sealed class SpectralStart(LinearOperator matrix, Sensing sensing, bool
     private const int MaxSteps = 100;
 
     private readonly LanczosBasis basis = new(matrix.Columns, MaxSteps);
-    private readonly double[] probe = LanczosBasis.Probe(matrix.Columns), ritz = new double[MaxSteps], point = new double[matrix.Columns];
+    private readonly double[] probe = Probe.Vector(matrix.Columns);
+    private readonly double[] ritz = new double[MaxSteps], point = new double[matrix.Columns];
     private readonly AlignedBuffer weights = AlignedBuffer.Uninitialized(matrix.Rows);
-    private readonly AlignedBuffer image = AlignedBuffer.Uninitialized(matrix.Rows), weighted = AlignedBuffer.Uninitialized(matrix.Rows);
+    private readonly AlignedBuffer image = AlignedBuffer.Uninitialized(matrix.Rows);
+    private readonly AlignedBuffer weighted = AlignedBuffer.Uninitialized(matrix.Rows);
     private double norm;
 
     // The trimmed start only has to land in the right basin. The paper's is the eigenvector itself.
@@ -67,7 +69,7 @@ internal sealed class SpectralStart(LinearOperator matrix, Sensing sensing, bool
     {
         matrix.Gradient(basis.Next, this, image, weighted, basis.Image);
         basis.Extend();
-        double residual = Relative(basis.LowestRitzPair(ritz).Residual, basis.Size);
+        double residual = Relative(basis.LowestRitzPair(ritz).Residual, basis.Projection.Size);
         return basis.IsComplete && !double.IsNaN(residual) ? 0 : residual;
     }
 

@@ -6,7 +6,8 @@ internal sealed class WirtingerFlow(IntensityFit fit, int rows) : Solver("wirtin
 {
     private const double RampLength = 330, LongestStep = 0.2;
 
-    private readonly AlignedBuffer x = AlignedBuffer.Uninitialized(fit.Dimension), gradient = AlignedBuffer.Uninitialized(fit.Dimension);
+    private readonly AlignedBuffer x = AlignedBuffer.Uninitialized(fit.Dimension);
+    private readonly AlignedBuffer gradient = AlignedBuffer.Uninitialized(fit.Dimension);
     private double unit, scale;
 
     protected override ReadOnlySpan<double> Point => x;

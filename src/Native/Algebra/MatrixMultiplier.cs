@@ -88,7 +88,8 @@ internal sealed class MatrixMultiplier
     }
 
     private readonly ref struct Product(
-        ProductKernel[] kernels, double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c, bool lowerOnly)
+        ProductKernel[] kernels, double alpha, ReadOnlyMatrixSpan a, ReadOnlyMatrixSpan b, double beta, MatrixSpan c,
+        bool lowerOnly)
         : ITeamJob
     {
         private readonly ReadOnlyMatrixSpan a = a, b = b;

@@ -14,7 +14,7 @@ internal abstract class Qr
         Check.Nonnegative(maxRows);
         Check.Nonnegative(maxColumns);
         (this.maxRows, this.maxColumns) = (maxRows, Math.Min(maxRows, maxColumns));
-        unwantedR = Shapes.Workspace(this.maxColumns, this.maxColumns);
+        unwantedR = WorkMatrix.Allocate(this.maxColumns, this.maxColumns);
     }
 
     /// <summary>Replaces a by Q.</summary>

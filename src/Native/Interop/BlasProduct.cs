@@ -5,7 +5,7 @@ internal sealed unsafe class BlasProduct(Lapack lapack) : ProductKernel
 {
     private const int LeafWidth = 48, BlockSize = 512;
 
-    private readonly AlignedBuffer leaf = Shapes.Workspace(LeafWidth, LeafWidth);
+    private readonly AlignedBuffer leaf = WorkMatrix.Allocate(LeafWidth, LeafWidth);
     private readonly AlignedBuffer blockA = BlockFor(lapack), blockB = BlockFor(lapack), blockC = BlockFor(lapack);
 
     public override void Multiply(
@@ -19,7 +19,7 @@ internal sealed unsafe class BlasProduct(Lapack lapack) : ProductKernel
     }
 
     private static AlignedBuffer BlockFor(Lapack lapack) =>
-        lapack.RoundsByAlignment ? Shapes.Workspace(BlockSize, BlockSize) : default;
+        lapack.RoundsByAlignment ? WorkMatrix.Allocate(BlockSize, BlockSize) : default;
 
     private static MatrixSpan Aligned(ReadOnlyMatrixSpan block, AlignedBuffer buffer)
     {
@@ -37,7 +37,8 @@ internal sealed unsafe class BlasProduct(Lapack lapack) : ProductKernel
         {
             int left = AlignedBuffer.RoundUp(n / 2), right = n - left;
             Trapezoid(alpha, a.Block(0, 0, n, depth), b.Block(0, 0, depth, left), beta, c.Block(0, 0, n, left));
-            Trapezoid(alpha, a.Block(left, 0, right, depth), b.Block(0, left, depth, right), beta, c.Block(left, left, right, right));
+            Trapezoid(
+                alpha, a.Block(left, 0, right, depth), b.Block(0, left, depth, right), beta, c.Block(left, left, right, right));
             return;
         }
 

@@ -37,7 +37,9 @@ internal sealed unsafe class Dfti(SharedLibrary library, Lapack lapack)
         return null;
     }
 
-    /// <summary>A plan for both directions on <paramref name="length"/> reals, with room for length/2 + 1 complex values.</summary>
+    /// <summary>
+    /// A plan for both directions on <paramref name="length"/> reals, with room for length/2 + 1 complex values.
+    /// </summary>
     public Descriptor Plan(int length)
     {
         nint handle = 0;
@@ -52,7 +54,8 @@ internal sealed unsafe class Dfti(SharedLibrary library, Lapack lapack)
         CLong* lengths = stackalloc CLong[] { new(rows), new(columns) };
         CLong* reals = stackalloc CLong[] { new(0), new(2 * stride), new(1) };
         CLong* complexes = stackalloc CLong[] { new(0), new(stride), new(1) };
-        CheckStatus(((delegate* unmanaged[Cdecl]<nint*, int, CLong, CLong*, CLong>)create2D)(&handle, RealDomain, new(2), lengths));
+        CheckStatus(
+            ((delegate* unmanaged[Cdecl]<nint*, int, CLong, CLong*, CLong>)create2D)(&handle, RealDomain, new(2), lengths));
         var descriptor = new Descriptor(this, handle);
         Set(descriptor, InputStrides, (nint)(inverse ? complexes : reals));
         Set(descriptor, OutputStrides, (nint)(inverse ? reals : complexes));
@@ -78,7 +81,8 @@ internal sealed unsafe class Dfti(SharedLibrary library, Lapack lapack)
     }
 
     private void Set(Descriptor descriptor, int parameter, nint value) =>
-        CheckStatus(((delegate* unmanaged[Cdecl]<nint, int, nint, CLong>)setValue)(descriptor.DangerousGetHandle(), parameter, value));
+        CheckStatus(
+            ((delegate* unmanaged[Cdecl]<nint, int, nint, CLong>)setValue)(descriptor.DangerousGetHandle(), parameter, value));
 
     private void CheckStatus(CLong status)
     {

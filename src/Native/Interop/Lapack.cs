@@ -20,11 +20,13 @@ internal abstract unsafe class Lapack(SharedLibrary library)
         (delegate* unmanaged[Cdecl]<int*, int*, double*, int*, double*, double*, int*, int*, void>)library.Required("dgeqrf_");
 
     public readonly delegate* unmanaged[Cdecl]<int*, int*, int*, double*, int*, double*, double*, int*, int*, void> Dorgqr =
-        (delegate* unmanaged[Cdecl]<int*, int*, int*, double*, int*, double*, double*, int*, int*, void>)library.Required("dorgqr_");
+        (delegate* unmanaged[Cdecl]<int*, int*, int*, double*, int*, double*, double*, int*, int*, void>)
+        library.Required("dorgqr_");
 
     public readonly delegate* unmanaged[Cdecl]<
         byte*, byte*, int*, double*, int*, double*, double*, int*, int*, int*, int*, nint, nint, void> Dsyevd =
-        (delegate* unmanaged[Cdecl]<byte*, byte*, int*, double*, int*, double*, double*, int*, int*, int*, int*, nint, nint, void>)
+        (delegate* unmanaged[Cdecl]<byte*, byte*, int*, double*, int*, double*, double*, int*, int*, int*, int*,
+            nint, nint, void>)
         library.Required("dsyevd_");
 
     public readonly delegate* unmanaged[Cdecl]<

@@ -5,7 +5,7 @@ namespace HpcDc.Native;
 /// <summary>Cholesky by dpotrf.</summary>
 internal sealed unsafe class LapackCholesky(Lapack lapack, int maxOrder) : Cholesky(maxOrder)
 {
-    private readonly AlignedBuffer matrix = Shapes.Workspace(maxOrder, maxOrder);
+    private readonly AlignedBuffer matrix = WorkMatrix.Allocate(maxOrder, maxOrder);
 
     protected override bool FactorCore(MatrixSpan a)
     {
@@ -30,7 +30,7 @@ internal sealed unsafe class LapackCholesky(Lapack lapack, int maxOrder) : Chole
 /// <summary>QR by dgeqrf and dorgqr.</summary>
 internal sealed unsafe class LapackQr(Lapack lapack, int maxRows, int maxColumns) : Qr(maxRows, maxColumns)
 {
-    private readonly AlignedBuffer matrix = Shapes.Workspace(maxRows, Math.Min(maxRows, maxColumns));
+    private readonly AlignedBuffer matrix = WorkMatrix.Allocate(maxRows, Math.Min(maxRows, maxColumns));
     private readonly AlignedBuffer tau = AlignedBuffer.Uninitialized(maxColumns);
     private readonly AlignedBuffer work = AlignedBuffer.Uninitialized(WorkFor(maxColumns));
 
@@ -55,7 +55,8 @@ internal sealed unsafe class LapackQr(Lapack lapack, int maxRows, int maxColumns
 /// <summary>Eigenvalues by dsyevd.</summary>
 internal sealed unsafe class LapackEigen(Lapack lapack, int maxOrder) : SymmetricEigen(maxOrder)
 {
-    private readonly AlignedBuffer matrix = Shapes.Workspace(maxOrder, maxOrder), spectrum = AlignedBuffer.Uninitialized(maxOrder);
+    private readonly AlignedBuffer matrix = WorkMatrix.Allocate(maxOrder, maxOrder);
+    private readonly AlignedBuffer spectrum = AlignedBuffer.Uninitialized(maxOrder);
     private readonly AlignedBuffer work = AlignedBuffer.Uninitialized(WorkFor(maxOrder));
     private readonly int[] indices = new int[3 + 5 * maxOrder];
 
@@ -84,9 +85,9 @@ internal sealed unsafe class LapackEigen(Lapack lapack, int maxOrder) : Symmetri
 /// <summary>The SVD by dgesdd.</summary>
 internal sealed unsafe class LapackSvd(Lapack lapack, int maxRows, int maxColumns) : ThinSvd(maxRows, maxColumns)
 {
-    private readonly AlignedBuffer matrix = Shapes.Workspace(maxRows, maxColumns);
-    private readonly AlignedBuffer left = Shapes.Workspace(maxRows, Math.Min(maxRows, maxColumns));
-    private readonly AlignedBuffer right = Shapes.Workspace(Math.Min(maxRows, maxColumns), maxColumns);
+    private readonly AlignedBuffer matrix = WorkMatrix.Allocate(maxRows, maxColumns);
+    private readonly AlignedBuffer left = WorkMatrix.Allocate(maxRows, Math.Min(maxRows, maxColumns));
+    private readonly AlignedBuffer right = WorkMatrix.Allocate(Math.Min(maxRows, maxColumns), maxColumns);
     private readonly AlignedBuffer spectrum = AlignedBuffer.Uninitialized(Math.Min(maxRows, maxColumns));
     private readonly AlignedBuffer work = AlignedBuffer.Uninitialized(WorkFor(maxRows, maxColumns));
     private readonly int[] indices = new int[8 * Math.Min(maxRows, maxColumns)];

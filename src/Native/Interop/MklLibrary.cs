@@ -58,7 +58,8 @@ internal sealed unsafe class MklLibrary : Lapack
         if (Path.IsPathRooted(path))
             return path;
         using var process = Process.GetCurrentProcess();
-        return process.Modules.Cast<ProcessModule>().FirstOrDefault(module => IsEntryLibrary(module.ModuleName))?.FileName ?? path;
+        return process.Modules.Cast<ProcessModule>()
+            .FirstOrDefault(module => IsEntryLibrary(module.ModuleName))?.FileName ?? path;
     }
 
     private static bool IsEntryLibrary(string name) => name.Contains("mkl_rt", StringComparison.OrdinalIgnoreCase);

@@ -14,5 +14,7 @@ internal sealed class ManagedBackend(IEnumerable<string> probes)
         new ManagedSvd(maxRows, maxColumns, CreateMultiplier(WorkerTeam.Solo));
 
     internal override ProductKernel CreateProductKernel() =>
-        Simd.Has512 ? new PackedProduct<Lanes512>() : Simd.HasNarrow ? new PackedProduct<LanesNarrow>() : new PackedProduct<Lane>();
+        Simd.Has512 ? new PackedProduct<Lanes512>()
+        : Simd.HasNarrow ? new PackedProduct<LanesNarrow>()
+        : new PackedProduct<Lane>();
 }

@@ -31,7 +31,8 @@ internal struct Pair<T>(T re, T im) where T : struct, ILanes<T>
 
     /// <summary>a·b + c for a real a.</summary>
     [MethodImpl(Simd.Inline)]
-    public static Pair<T> MultiplyAdd(T a, Pair<T> b, Pair<T> c) => new(T.MultiplyAdd(a, b.Re, c.Re), T.MultiplyAdd(a, b.Im, c.Im));
+    public static Pair<T> MultiplyAdd(T a, Pair<T> b, Pair<T> c) =>
+        new(T.MultiplyAdd(a, b.Re, c.Re), T.MultiplyAdd(a, b.Im, c.Im));
 
     /// <summary>a + ib.</summary>
     [MethodImpl(Simd.Inline)]

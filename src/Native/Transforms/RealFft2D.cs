@@ -5,8 +5,8 @@ namespace HpcDc.Native;
 /// </summary>
 /// <remarks>
 /// A spectrum is two planes, real and imaginary, of <see cref="SpectrumLength"/> values each. The frequency (u, v), for
-/// u &lt; <see cref="Rows"/> and v &lt; <see cref="SpectrumColumns"/>, is at u·<see cref="SpectrumStride"/> + v. Each row is padded
-/// to a whole cache line: <see cref="Forward"/> writes zeros there and <see cref="Inverse"/> ignores what it finds, so a
+/// u &lt; <see cref="Rows"/> and v &lt; <see cref="SpectrumColumns"/>, is at u·<see cref="SpectrumStride"/> + v. Each row is
+/// padded to a whole cache line: <see cref="Forward"/> writes zeros there and <see cref="Inverse"/> ignores what it finds, so a
 /// point-wise step can sweep a whole plane.
 /// </remarks>
 internal abstract class RealFft2D

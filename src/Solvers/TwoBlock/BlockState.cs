@@ -1,6 +1,8 @@
 namespace HpcDc.Solvers;
 
-/// <summary>One iterate of a <see cref="TwoBlockProblem"/>: x, y and the cache, one after another in the solver's memory.</summary>
+/// <summary>
+/// One iterate of a <see cref="TwoBlockProblem"/>: x, y and the cache, one after another in the solver's memory.
+/// </summary>
 /// <remarks>
 /// It is a view that a field can hold, so a step can hand it to a worker team. The solver reuses the memory afterwards.
 /// </remarks>
@@ -19,9 +21,6 @@ public readonly struct BlockState
 
     /// <summary>What the problem carries along with x and y.</summary>
     public Span<double> Cache => Values.Span[(firstLength + secondLength)..];
-
-    /// <summary>x, y and the cache together.</summary>
-    public Memory<double> Memory => Values.Memory;
 
     internal AlignedBuffer Values { get; }
 }

@@ -1,18 +1,24 @@
 namespace HpcDc.Solvers;
 
-/// <summary>One iteration on a <see cref="TwoBlockProblem"/>, from the anchor Current + Inertia·(Current − Previous) to Next.</summary>
+/// <summary>
+/// One iteration on a <see cref="TwoBlockProblem"/>, from the anchor Current + Inertia·(Current − Previous) to Next.
+/// </summary>
 /// <remarks>
-/// The problem forms the anchor itself, so it can fuse that into its step or extrapolate in another geometry; <see cref="Extrapolate"/>
-/// is the plain way. To save a copy of the iterate, Next is written over Previous: read each value before writing its successor.
+/// The problem forms the anchor itself, so it can fuse that into its step or extrapolate in another geometry;
+/// <see cref="Extrapolate"/> is the plain way. To save a copy of the iterate, Next is written over Previous: read each value
+/// before writing its successor.
 /// </remarks>
 public readonly struct BlockStep
 {
-    internal BlockStep(BlockState current, BlockState next, double inertia) => (Current, Next, Inertia) = (current, next, inertia);
+    internal BlockStep(BlockState current, BlockState next, double inertia) =>
+        (Current, Next, Inertia) = (current, next, inertia);
 
     /// <summary>The last iterate that was kept. It must not be changed.</summary>
     public BlockState Current { get; }
 
-    /// <summary>The iterate before that, in the memory of <see cref="Next"/>. With no inertia it is <see cref="Current"/>.</summary>
+    /// <summary>
+    /// The iterate before that, in the memory of <see cref="Next"/>. With no inertia it is <see cref="Current"/>.
+    /// </summary>
     public BlockState Previous => Inertia == 0 ? Current : Next;
 
     /// <summary>The iterate to be written.</summary>

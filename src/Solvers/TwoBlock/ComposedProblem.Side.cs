@@ -21,7 +21,8 @@ internal sealed partial class ComposedProblem
             if (block.Smooth is ISmoothTerm smooth && smooth.Dimension != block.Length)
                 Check.Fail(nameof(block), $"A block of {block.Length} variables has a smooth term of {smooth.Dimension}.");
             if (rule.Modulus == 0 && (rule.Search != ModulusSearch.Fixed || block.Ridge + problem.tie == 0))
-                Check.Fail(nameof(block), $"A modulus of zero needs a fixed step, and a ridge or a tie to make its minimiser unique.");
+                Check.Fail(
+                    nameof(block), $"A modulus of zero needs a fixed step, and a ridge or a tie to make its minimiser unique.");
             rule.Kernel.Require(block.Proximable);
             Smooth = new(block.Smooth, offset, cacheAt);
             (anchor, gradient, slope, change, scratch) = (New(), New(), New(), New(), New());
@@ -99,7 +100,8 @@ internal sealed partial class ComposedProblem
         }
 
         // The tie is ‖x‖²/2 − ⟨x, y⟩ and a constant: its first part joins the ridge, and its second the slope.
-        private void CompleteSlope(ReadOnlySpan<double> gradients, ReadOnlySpan<double> tangentAt, BlockState state, Span<double> result)
+        private void CompleteSlope(
+            ReadOnlySpan<double> gradients, ReadOnlySpan<double> tangentAt, BlockState state, Span<double> result)
         {
             gradients.CopyTo(result);
             if (block.Subtracted is not null)
@@ -122,7 +124,7 @@ internal sealed partial class ComposedProblem
         {
             if (modulus > 0)
             {
-                rule.Kernel.Step(anchor, slope, modulus, block.Proximable, x, Ridge);
+                rule.Kernel.Step(anchor, slope, modulus, block.Proximable, x, Ridge, scratch);
                 return;
             }
             Vectors.Scale(-1 / Ridge, slope, x);

@@ -110,7 +110,8 @@ internal sealed partial class ComposedProblem : TwoBlockProblem
         public void Refresh(BlockState state)
         {
             if (Term is not null)
-                state.Values[CacheAt + Term.Dimension] = Term.Gradient(state.Values.Slice(ArgumentAt, Term.Dimension), Gradient(state));
+                state.Values[CacheAt + Term.Dimension] =
+                    Term.Gradient(state.Values.Slice(ArgumentAt, Term.Dimension), Gradient(state));
         }
     }
 }

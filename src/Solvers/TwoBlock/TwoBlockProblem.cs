@@ -6,9 +6,10 @@ namespace HpcDc.Solvers;
 /// </summary>
 /// <remarks>
 /// <para>
-/// The solver owns the iterates. Each is a <see cref="BlockState"/>: x, y, and a cache for whatever the problem wants to carry along
-/// with them, such as an image Kx or the objective. An iteration calls <see cref="StepFirst"/> and <see cref="StepSecond"/>, then
-/// <see cref="Value"/> if inertia needs it, and then, if the step is kept, <see cref="Residual"/> and <see cref="Accept"/>.
+/// The solver owns the iterates. Each is a <see cref="BlockState"/>: x, y, and a cache for whatever the problem wants to carry
+/// along with them, such as an image Kx or the objective. An iteration calls <see cref="StepFirst"/> and
+/// <see cref="StepSecond"/>, then <see cref="Value"/> if inertia needs it, and then, if the step is kept, <see cref="Residual"/>
+/// and <see cref="Accept"/>.
 /// </para>
 /// <para>A problem may hold work arrays and step sizes, so it serves one solve at a time.</para>
 /// </remarks>
@@ -42,14 +43,18 @@ public abstract class TwoBlockProblem
     /// </summary>
     public virtual int Dimension => FirstLength + SecondLength;
 
-    /// <summary>Whether the next step is on an eased objective that is still changing. Inertia waits until this is false.</summary>
+    /// <summary>
+    /// Whether the next step is on an eased objective that is still changing. Inertia waits until this is false.
+    /// </summary>
     public virtual bool InContinuation => false;
 
     /// <summary>The problem of minimising first(x) + second(y) + coupling(x, y) + tie·‖x − y‖²/2.</summary>
     /// <param name="first">The terms of x, and how it steps.</param>
     /// <param name="second">Those of y, or null for a problem in x alone.</param>
     /// <param name="coupling">A smooth term of x followed by y, which each step linearises: −h⁻. Null for none.</param>
-    /// <param name="tie">The weight of the quadratic that each step keeps whole: h⁺. The blocks must then be equally long.</param>
+    /// <param name="tie">
+    /// The weight of the quadratic that each step keeps whole: h⁺. The blocks must then be equally long.
+    /// </param>
     public static TwoBlockProblem Compose(Block first, Block? second = null, ISmoothTerm? coupling = null, double tie = 0) =>
         new ComposedProblem(first ?? throw new ArgumentNullException(nameof(first)), second, coupling, tie);
 
@@ -72,8 +77,8 @@ public abstract class TwoBlockProblem
     public abstract double Value(BlockState state);
 
     /// <summary>
-    /// How far <see cref="BlockStep.Next"/> is from stationary, relative to the problem's own scale. Infinity stands for not measured,
-    /// and NaN ends the solve as diverged.
+    /// How far <see cref="BlockStep.Next"/> is from stationary, relative to the problem's own scale. Infinity stands for not
+    /// measured, and NaN ends the solve as diverged.
     /// </summary>
     public abstract double Residual(BlockStep move);
 
@@ -85,16 +90,15 @@ public abstract class TwoBlockProblem
     }
 
     /// <summary>
-    /// Mends a state that TiBASAP has extrapolated linearly, cache and all, before its value is taken. Recompute here whatever part of
-    /// the cache is not linear in x and y. The blocks may also be moved back into the domain.
+    /// Mends a state that TiBASAP has extrapolated linearly, cache and all, before its value is taken. Recompute here whatever
+    /// part of the cache is not linear in x and y. The blocks may also be moved back into the domain.
     /// </summary>
     public virtual void Repair(BlockState state)
     {
     }
 
-    internal AlignedBuffer NewIterate() => AlignedBuffer.Uninitialized((long)FirstLength + SecondLength + CacheLength);
-
-    internal BlockState View(AlignedBuffer iterate) => new(iterate, FirstLength, SecondLength);
+    internal BlockState NewIterate() =>
+        new(AlignedBuffer.Uninitialized(FirstLength + SecondLength + CacheLength), FirstLength, SecondLength);
 
     internal static int CheckedDimension(TwoBlockProblem problem)
     {

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace HpcDc.Spans;
 
@@ -9,10 +8,11 @@ namespace HpcDc.Spans;
 /// </summary>
 internal static unsafe class ShortRowKernel
 {
-    private const int LongestRow = 1024, Group = DenseKernels.Group, ValuesPerCacheLine = 8, PrefetchDistance = 512;
+    private const int LongestRow = 1024, Group = DenseKernels.Group, CacheLine = 64, PrefetchDistance = 512;
 
     /// <summary>Whether <see cref="AddAndDotNext"/> can take two runs of that many rows, and gains from it.</summary>
-    public static bool Suits(int rowLength, int rows, int nextRows) => rowLength <= LongestRow && rows == nextRows && rows % Group == 0;
+    public static bool Suits(int rowLength, int rows, int nextRows) =>
+        rowLength <= LongestRow && rows == nextRows && rows % Group == 0;
 
     /// <summary>sum += Σ weights[k] (row k), and dots[k] = (row weights.Length + k) · x, over rows that lie end to end.</summary>
     [MethodImpl(Simd.Inline)]
@@ -48,7 +48,8 @@ internal static unsafe class ShortRowKernel
                 if (body < length)
                 {
                     Sums<double> tail = Columns<Lane>(cached, fresh, length, body, length, factors, total, point);
-                    (found.A, found.B, found.C, found.D) = (found.A + tail.A, found.B + tail.B, found.C + tail.C, found.D + tail.D);
+                    (found.A, found.B, found.C, found.D) =
+                        (found.A + tail.A, found.B + tail.B, found.C + tail.C, found.D + tail.D);
                 }
                 (dots[k], dots[k + 1], dots[k + 2], dots[k + 3]) = (found.A, found.B, found.C, found.D);
             }
@@ -64,7 +65,7 @@ internal static unsafe class ShortRowKernel
         T weightA = T.Of(weights.A), weightB = T.Of(weights.B), weightC = T.Of(weights.C), weightD = T.Of(weights.D);
         for (nint i = from; i < to; i += T.Count)
         {
-            Prefetch(fresh + Group * (length + i) + PrefetchDistance, Group * T.Count);
+            Prefetch(fresh, (Group * (length + i) + PrefetchDistance) * sizeof(double), Group * T.Count * sizeof(double));
             T value = T.Load(in *x, i);
             a = T.MultiplyAdd(T.Load(in *fresh, i), value, a);
             b = T.MultiplyAdd(T.Load(in fresh[length], i), value, b);
@@ -79,19 +80,16 @@ internal static unsafe class ShortRowKernel
         return new() { A = a.Sum(), B = b.Sum(), C = c.Sum(), D = d.Sum() };
     }
 
-    // A prefetch is only a hint, so it may point past the end of the matrix.
     [MethodImpl(Simd.Inline)]
-    private static void Prefetch(double* values, int count)
+    private static void Prefetch(double* near, nint byteOffset, int bytes)
     {
-        if (!Sse.IsSupported)
-            return;
-        Sse.Prefetch0(values);
-        if (count > ValuesPerCacheLine)
-            Sse.Prefetch0(values + ValuesPerCacheLine);
-        if (count > 2 * ValuesPerCacheLine)
+        Simd.Prefetch(in *near, byteOffset);
+        if (bytes > CacheLine)
+            Simd.Prefetch(in *near, byteOffset + CacheLine);
+        if (bytes > 2 * CacheLine)
         {
-            Sse.Prefetch0(values + 2 * ValuesPerCacheLine);
-            Sse.Prefetch0(values + 3 * ValuesPerCacheLine);
+            Simd.Prefetch(in *near, byteOffset + 2 * CacheLine);
+            Simd.Prefetch(in *near, byteOffset + 3 * CacheLine);
         }
     }
 }

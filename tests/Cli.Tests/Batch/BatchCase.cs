@@ -26,7 +26,8 @@ internal sealed partial class BatchCase : IDisposable
     public string this[string name] => Path.GetFullPath(Tool.Folder[name]);
 
     /// <summary>A line of a manifest. The command line is split at spaces.</summary>
-    public static string Job(string id, string commandLine) => JsonSerializer.Serialize(new { id, args = commandLine.Split(' ') });
+    public static string Job(string id, string commandLine) =>
+        JsonSerializer.Serialize(new { id, args = commandLine.Split(' ') });
 
     public static string Recover(string id, int measurement = 0, string more = "-o x.npy") =>
         Job(id, $"recover A.npy b{measurement % Measurements}.npy --lambda 0.05 {more}");
@@ -74,7 +75,8 @@ internal sealed partial class BatchCase : IDisposable
         Assert.Equal(names, Visible(actual));
         Assert.All(names, name => Assert.Equal(Content(this[$"{expected}/{name}"]), Content(this[$"{actual}/{name}"])));
 
-        string[] Visible(string folder) => [.. Files(folder).Where(name => !name.StartsWith(".hpcdc/", StringComparison.Ordinal))];
+        string[] Visible(string folder) =>
+            [.. Files(folder).Where(name => !name.StartsWith(".hpcdc/", StringComparison.Ordinal))];
     }
 
     /// <summary>What a reader may rely on at any moment: a result.json parses, and its outputs are there in full.</summary>

@@ -71,7 +71,8 @@ public sealed class InterruptionTests : IDisposable
     public void A_full_disk_stops_the_batch_and_it_resumes_once_there_is_room()
     {
         Directory.CreateDirectory(batch["small"]);
-        Needs.That(OperatingSystem.IsLinux() && WithSmallDisk("true").ExitCode == 0, "A small disk needs the right to mount one.");
+        Needs.That(
+            OperatingSystem.IsLinux() && WithSmallDisk("true").ExitCode == 0, "A small disk needs the right to mount one.");
         batch.MixedManifest(40);
         Outcome outcome = WithSmallDisk("""
             "$0" batch jobs.jsonl -o small --threads 2

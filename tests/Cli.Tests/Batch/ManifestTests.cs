@@ -20,7 +20,8 @@ public sealed class ManifestTests : IDisposable
             "# Two sites", "",
             """  {"site": "ignored", "args": ["recover", "A.npy", "b0.npy", "--lambda", 0.05, "-o", "x.npy",], "id": 17}  """,
             " \t",
-            "\uFEFF" + """{"id": "Zürich", "args": ["recover", "A.npy", "b1.npy", "--lambda", "0.05", "-o", "x.npy"]} // joined on""",
+            "\uFEFF" +
+            """{"id": "Zürich", "args": ["recover", "A.npy", "b1.npy", "--lambda", "0.05", "-o", "x.npy"]} // joined on""",
         ];
         File.WriteAllText(batch["jobs.jsonl"], string.Join(lineEnd, lines), Encoding.GetEncoding(encoding));
         batch.Run("typed");

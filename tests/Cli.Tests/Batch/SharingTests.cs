@@ -67,6 +67,27 @@ public sealed class SharingTests
         Assert.Equal(batch.Tool.Load("x.npy"), shared);
     }
 
+    [Theory, InlineData("phase"), InlineData("qp", "--radius", "2")]
+    public void Phase_and_qp_share_their_prepared_model(params string[] command)
+    {
+        using var batch = new BatchCase();
+        var random = new Random(Seed: 3);
+        batch.Tool.Save("square.npy", random.GaussianMatrix(900, 900));
+        batch.Tool.Save("b.npy", random.Gaussian(900));
+        using var cache = new SharedCache(capacityBytes: 1L << 30, users: 1);
+        var host = new Host(TextWriter.Null, TextWriter.Null) { Threads = 1, Cache = cache };
+        string[] args = [.. command, batch["square.npy"], batch["b.npy"], "--max-iter", "3", "-o", batch["x.npy"]];
+        var tool = new Tool();
+
+        SharedMatrix.Rent(cache, batch["square.npy"], new(), out _).Dispose();
+        long first = Allocated(() => Assert.Equal(1, tool.Run(args, host)));
+        Assert.InRange(Allocated(() => Assert.Equal(1, tool.Run(args, host))), 0, first / 3);
+
+        double[] shared = batch.Tool.Load("x.npy");
+        tool.Run(args, host with { Cache = null });
+        Assert.Equal(batch.Tool.Load("x.npy"), shared);
+    }
+
     [Fact]
     public void Every_job_hears_what_reading_the_shared_matrix_said()
     {
@@ -82,7 +103,8 @@ public sealed class SharingTests
         Assert.All(
             ["titled0", "titled1"], id => Assert.StartsWith("titled.csv", batch.Result(id).GetProperty("notes")[0].GetString()));
         Assert.All(
-            ["broken0", "broken1"], id => Assert.StartsWith("broken.csv, line 2", batch.Result(id).GetProperty("error").GetString()));
+            ["broken0", "broken1"],
+            id => Assert.StartsWith("broken.csv, line 2", batch.Result(id).GetProperty("error").GetString()));
     }
 
     [Fact]

@@ -45,7 +45,8 @@ public sealed class SlurmTests(SlurmCluster cluster) : IClassFixture<SlurmCluste
         WaitUntil(() => Directory.Exists(batch["out/job4"]) && Directory.Exists(batch["out/job5"]), "both tasks are halfway");
         cluster.Command("scontrol", "requeue", $"{id}_0");
         cluster.Command("scancel", $"{id}_1");
-        WaitUntil(() => cluster.Command("squeue", "--noheader", "--format=%T") == "PENDING", "only the requeued task is left", 200);
+        WaitUntil(
+            () => cluster.Command("squeue", "--noheader", "--format=%T") == "PENDING", "only the requeued task is left", 200);
         Array.ForEach(holds, hold => hold.Dispose());
 
         // Slurm would otherwise hold it for two minutes, until its old credential has expired.

@@ -12,7 +12,7 @@ internal sealed class ManagedEigen(int maxOrder, MatrixMultiplier multiplier) : 
 
     private readonly Reflectors reflectors = new(maxOrder, multiplier);
     private readonly RotatedBasis basis = new(maxOrder);
-    private readonly AlignedBuffer matrix = Shapes.Workspace(maxOrder, maxOrder), vectors = Shapes.Workspace(maxOrder, 3);
+    private readonly AlignedBuffer matrix = WorkMatrix.Allocate(maxOrder, maxOrder), vectors = WorkMatrix.Allocate(maxOrder, 3);
     private readonly double[] offDiagonal = new double[maxOrder], tau = new double[maxOrder];
     private readonly int[] origins = new int[maxOrder];
 

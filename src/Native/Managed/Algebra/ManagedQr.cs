@@ -6,7 +6,7 @@ namespace HpcDc.Native;
 internal sealed class ManagedQr(int maxRows, int maxColumns, MatrixMultiplier multiplier) : Qr(maxRows, maxColumns)
 {
     private readonly Reflectors reflectors = new(Math.Min(maxRows, maxColumns), multiplier);
-    private readonly AlignedBuffer vectors = Shapes.Workspace(maxRows, Math.Min(maxRows, maxColumns));
+    private readonly AlignedBuffer vectors = WorkMatrix.Allocate(maxRows, Math.Min(maxRows, maxColumns));
     private readonly double[] tau = new double[Math.Min(maxRows, maxColumns)];
 
     [MethodImpl(Simd.Hot)]

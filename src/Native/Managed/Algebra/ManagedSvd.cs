@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Native;
 
-/// <summary>QR, then the SVD of the triangle by way of a bidiagonal: Chan, "An improved algorithm for computing the SVD".</summary>
+/// <summary>
+/// QR, then the SVD of the triangle by way of a bidiagonal: Chan, "An improved algorithm for computing the SVD".
+/// </summary>
 internal sealed class ManagedSvd : ThinSvd
 {
     private readonly MatrixMultiplier multiplier;
@@ -19,11 +21,11 @@ internal sealed class ManagedSvd : ThinSvd
         qr = new(Math.Max(maxRows, maxColumns), order, multiplier);
         reflectors = new(order, multiplier);
         iteration = new(order);
-        transposed = Shapes.Workspace(maxColumns, order);
-        leftVectors = Shapes.Workspace(order, order);
-        rightVectors = Shapes.Workspace(order, order);
-        square = Shapes.Workspace(order, order);
-        vectors = Shapes.Workspace(order, 3);
+        transposed = WorkMatrix.Allocate(maxColumns, order);
+        leftVectors = WorkMatrix.Allocate(order, order);
+        rightVectors = WorkMatrix.Allocate(order, order);
+        square = WorkMatrix.Allocate(order, order);
+        vectors = WorkMatrix.Allocate(order, 3);
         (upper, leftTau, rightTau) = (new double[order], new double[order], new double[order]);
     }
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.Intrinsics.X86;
 
 namespace HpcDc.Native;
 
@@ -60,13 +59,13 @@ internal unsafe struct ProductTile<T> where T : unmanaged, ILanes<T>
     [MethodImpl(Simd.Hot)]
     private readonly void Run<THeight, TWidth>() where THeight : struct, ISize where TWidth : struct, ISize
     {
-        for (int j = 0; Sse.IsSupported && j < TWidth.Value; j++)
+        for (int j = 0; j < TWidth.Value; j++)
         {
             double* column = C + j * CStride;
-            Sse.Prefetch0(column);
-            Sse.Prefetch0(column + T.Count);
-            Sse.Prefetch0(column + 2 * T.Count);
-            Sse.Prefetch0(column + 3 * T.Count - 1);
+            Simd.Prefetch(in *column, 0);
+            Simd.Prefetch(in *column, T.Count * sizeof(double));
+            Simd.Prefetch(in *column, 2 * T.Count * sizeof(double));
+            Simd.Prefetch(in *column, (3 * T.Count - 1) * sizeof(double));
         }
 
         Column<THeight> c0 = default, c1 = default, c2 = default, c3 = default;

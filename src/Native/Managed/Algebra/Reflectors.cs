@@ -15,8 +15,9 @@ internal sealed class Reflectors(int maxColumns, MatrixMultiplier multiplier)
     // Of a matrix that Normalize has seen, a column with a smaller squared norm is zero to far below rounding.
     private const double NegligibleSquare = 1e-250;
 
-    private readonly AlignedBuffer triangle = Shapes.Workspace(MaxBlock, MaxBlock);
-    private readonly AlignedBuffer dots = Shapes.Workspace(MaxBlock, maxColumns), weights = Shapes.Workspace(MaxBlock, maxColumns);
+    private readonly AlignedBuffer triangle = WorkMatrix.Allocate(MaxBlock, MaxBlock);
+    private readonly AlignedBuffer dots = WorkMatrix.Allocate(MaxBlock, maxColumns);
+    private readonly AlignedBuffer weights = WorkMatrix.Allocate(MaxBlock, maxColumns);
 
     /// <summary>The number of reflections to take together on a matrix of this many columns.</summary>
     public static int BlockFor(int columns) => columns <= 64 ? 8 : columns <= 256 ? 16 : MaxBlock;

@@ -38,7 +38,8 @@ internal static class FftCost
     /// <summary>The best way to view one sequence as a matrix, whose columns and then rows fill the lanes.</summary>
     public static (int Rows, double Cost) OfSplit(int length, int lanes)
     {
-        double Pass(int size, int count) => (Math.Min(OfRadices(size), OfChirp(size)) + 12.0 * size) * ((count + lanes - 1) / lanes);
+        double Pass(int size, int count) =>
+            (Math.Min(OfRadices(size), OfChirp(size)) + 12.0 * size) * ((count + lanes - 1) / lanes);
 
         (int Rows, double Cost) best = (1, double.PositiveInfinity);
         for (int rows = (int)Math.Sqrt(length), tried = 0; rows >= 1 && tried < 6; rows--)

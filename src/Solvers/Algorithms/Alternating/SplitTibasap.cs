@@ -1,36 +1,17 @@
 namespace HpcDc.Solvers;
 
-/// <summary>The settings of <see cref="SplitTibasap"/>. The tie and the moduli are multiples of <see cref="Curvature"/>.</summary>
-public sealed record SplitTibasapOptions
-{
-    /// <summary>The inertia, and the solver's name.</summary>
-    public TibasapOptions Inertia { get; init; } = new();
-
-    /// <summary>The unit of the tie and the moduli. By default it is the curvature of f along its gradient at the start.</summary>
-    public double? Curvature { get; init => field = value is double given ? Check.Positive(given, "The curvature") : null; }
-
-    /// <summary>μ. If f is not convex, it must outweigh f's negative curvature.</summary>
-    public double Tie { get; init => field = Check.Positive(value, "The tie"); } = 1;
-
-    /// <summary>The step of f's copy of the variables.</summary>
-    public StepRule SmoothStep { get; init; } = new();
-
-    /// <summary>The step of h's copy.</summary>
-    public StepRule ProximableStep { get; init; } = StepRule.Fixed(0.01);
-
-    /// <summary>Whether h's copy steps first, as in the paper's quadratic programme.</summary>
-    public bool ProximableFirst { get; init; }
-}
-
 /// <summary>TiBASAP on a problem in one block, through the split f(u) + h(v) − g(v) + μ‖u − v‖²/2.</summary>
 /// <remarks>
 /// <para>Problem: a <see cref="DcProblem"/>, where h may be nonconvex. Assumptions: the split is bounded below.</para>
 /// <para>
-/// Update: <see cref="Tibasap"/> runs on the split. Its minimiser is off by O(1/μ), so once it has nearly settled, or after 1000 steps,
-/// the copies are merged and the same iteration goes on with μ infinite: Euclidean proximal gradient steps of Barzilai-Borwein length.
-/// Until then the point reported is the best v so far. The point, objective and residual are always those of the problem given.
+/// Update: <see cref="Tibasap"/> runs on the split. Its minimiser is off by O(1/μ), so once it has nearly settled, or after 1000
+/// steps, the copies are merged and the same iteration goes on with μ infinite: Euclidean proximal gradient steps of
+/// Barzilai-Borwein length. Until then the point reported is the best v so far. The point, objective and residual are always
+/// those of the problem given.
 /// </para>
-/// <para>Parameters: see <see cref="SplitTibasapOptions"/>. A kernel that needs x &gt; 0 is refused unless h requires x ≥ 0.</para>
+/// <para>
+/// Parameters: see <see cref="SplitTibasapOptions"/>. A kernel that needs x &gt; 0 is refused unless h requires x ≥ 0.
+/// </para>
 /// <para>Stopping rule: the residual of a proximal gradient step, relative to f's gradient scale.</para>
 /// <para>Reference: Section 4 of the paper cited at <see cref="Tibasap"/>.</para>
 /// </remarks>
@@ -61,10 +42,16 @@ public sealed class SplitTibasap : Solver
         problem.Proximable.Project(scratch);
         if ((options.SmoothStep.Kernel is PositiveKernel || options.ProximableStep.Kernel is PositiveKernel)
             && Vectors.ClipNegatives(scratch))
-            Check.Fail(nameof(options), $"The entropy and Burg kernels keep x positive, but this problem allows negative values.");
+            Check.Fail(
+                nameof(options), $"The entropy and Burg kernels keep x positive, but this problem allows negative values.");
 
         var u = new Block(Dimension) { Smooth = problem.Smooth, Step = options.SmoothStep };
-        var v = new Block(Dimension) { Proximable = problem.Proximable, Subtracted = problem.Subtracted, Step = options.ProximableStep };
+        var v = new Block(Dimension)
+        {
+            Proximable = problem.Proximable,
+            Subtracted = problem.Subtracted,
+            Step = options.ProximableStep,
+        };
         splitProblem = options.ProximableFirst ? new(v, u, null, options.Tie) : new(u, v, null, options.Tie);
         mergedProblem = new(v with { Smooth = problem.Smooth, Step = new() }, null, null, 0);
         (split, merged) = (new(splitProblem, options.Inertia), new(mergedProblem, options.Inertia));

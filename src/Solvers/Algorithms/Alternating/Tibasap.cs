@@ -6,16 +6,16 @@ namespace HpcDc.Solvers;
 /// <para>Assumptions: the objective L is bounded below, and each block's step lowers it.</para>
 /// <para>
 /// Update: z⁺ = (x⁺, y⁺) is one step of each block from ẑ. Then w = z⁺ + α(z⁺ − z) + β(z − z⁻) is the next ẑ if L(w) ≤ L(z⁺), and
-/// otherwise z⁺ is. The objective therefore never rises. The paper would reject a w outside a constraint, which on a sphere is every
-/// w; here <see cref="TwoBlockProblem.Repair"/> may first move it back.
+/// otherwise z⁺ is. The objective therefore never rises. The paper would reject a w outside a constraint, which on a sphere is
+/// every w; here <see cref="TwoBlockProblem.Repair"/> may first move it back.
 /// </para>
 /// <para>
 /// Parameters: see <see cref="TibasapOptions"/>. Kernels and backtracking belong to the problem; see <see cref="StepRule"/>.
 /// </para>
 /// <para>Stopping rule: the problem's own <see cref="TwoBlockProblem.Residual"/>.</para>
 /// <para>
-/// Reference: Guo and Zhao, "Two-step inertial Bregman alternating structure-adapted proximal gradient descent algorithm for nonconvex
-/// and nonsmooth problems", Algorithms 1 and 2.
+/// Reference: Guo and Zhao, "Two-step inertial Bregman alternating structure-adapted proximal gradient descent algorithm for
+/// nonconvex and nonsmooth problems", Algorithms 1 and 2.
 /// </para>
 /// </remarks>
 public sealed class Tibasap : Solver
@@ -36,13 +36,12 @@ public sealed class Tibasap : Solver
         : base((options ??= new()).Name, TwoBlockProblem.CheckedDimension(problem))
     {
         (this.problem, settings) = (problem, options);
-        (ahead, next, current, previous) = (New(), New(), New(), New());
-
-        BlockState New() => problem.View(problem.NewIterate());
+        (ahead, next, current, previous) =
+            (problem.NewIterate(), problem.NewIterate(), problem.NewIterate(), problem.NewIterate());
     }
 
     /// <summary>The number of extrapolations that the latest solve has kept.</summary>
-    public int Extrapolations { get; private set; }
+    internal int Extrapolations { get; private set; }
 
     internal double LatestResidual { get; private set; }
 
@@ -86,7 +85,7 @@ public sealed class Tibasap : Solver
         if (settings.Rule == InertiaRule.Dynamic)
             alpha = beta = Math.Max(k - 1, 0) / (k + 2.0);
         if (settings.Rule == InertiaRule.Fista)
-            (alpha, beta, tOld, t) = ((tOld - 1) / (2 * t), (tOld - 1) / (2 * t), t, (1 + Math.Sqrt(1 + 4 * t * t)) / 2);
+            (alpha, beta, tOld, t) = ((tOld - 1) / (2 * t), (tOld - 1) / (2 * t), t, Nesterov.Next(t));
     }
 
     private bool TryExtrapolation()

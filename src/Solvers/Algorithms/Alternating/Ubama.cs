@@ -1,15 +1,5 @@
 namespace HpcDc.Solvers;
 
-/// <summary>The settings of <see cref="Ubama"/>.</summary>
-public sealed record UbamaOptions
-{
-    /// <summary>Whether to step from a point extrapolated with FISTA's weights. The paper does not.</summary>
-    public bool Inertial { get; init; }
-
-    /// <summary>The name that results and metrics show, for a configuration that has one of its own, such as "palm".</summary>
-    public string Name { get; init; } = "ubama";
-}
-
 /// <summary>The unified Bregman alternating minimisation algorithm.</summary>
 /// <remarks>
 /// <para>Problem: a <see cref="TwoBlockProblem"/>, f₁(x) − g₁(x) + f₂(y) − g₂(y) + h⁺(x, y) − h⁻(x, y).</para>
@@ -22,8 +12,8 @@ public sealed record UbamaOptions
 /// DCA, PALM and ASAP are choices of the split and of the distances.
 /// </para>
 /// <para>
-/// Parameters: with <see cref="UbamaOptions.Inertial"/>, a step that raises the objective is thrown away, still counts as an iteration,
-/// and resets the momentum. The objective therefore never rises. Either way the solver holds two iterates.
+/// Parameters: with <see cref="UbamaOptions.Inertial"/>, a step that raises the objective is thrown away, still counts as an
+/// iteration, and resets the momentum. The objective therefore never rises. Either way the solver holds two iterates.
 /// </para>
 /// <para>Stopping rule: the problem's own <see cref="TwoBlockProblem.Residual"/>.</para>
 /// <para>
@@ -43,13 +33,8 @@ public sealed class Ubama : Solver
         : base((options ??= new()).Name, TwoBlockProblem.CheckedDimension(problem))
     {
         (this.problem, inertial) = (problem, options.Inertial);
-        (current, other) = (problem.View(problem.NewIterate()), problem.View(problem.NewIterate()));
+        (current, other) = (problem.NewIterate(), problem.NewIterate());
     }
-
-    /// <summary>
-    /// The whole of the latest iterate, for reading a block or a cache that the answer leaves out. The next solve overwrites it.
-    /// </summary>
-    public BlockState State => current;
 
     /// <inheritdoc/>
     protected override ReadOnlySpan<double> Point => current.Values.Slice(0, Dimension);
@@ -67,7 +52,7 @@ public sealed class Ubama : Solver
     protected override double Step(int iteration)
     {
         bool accelerate = inertial && !problem.InContinuation;
-        double tNext = accelerate ? (1 + Math.Sqrt(1 + 4 * t * t)) / 2 : 1;
+        double tNext = accelerate ? Nesterov.Next(t) : 1;
         var move = new BlockStep(current, other, accelerate ? (t - 1) / tNext : 0);
         problem.StepFirst(move);
         problem.StepSecond(move);

@@ -11,8 +11,8 @@ namespace HpcDc.Solvers;
 /// </para>
 /// <para>Parameters: see <see cref="BpdcaOptions"/>.</para>
 /// <para>
-/// Stopping rule: the length of a subgradient of the objective at x⁺, relative to the problem's gradient scale. While β &gt; 0 it is
-/// estimated from the slope at the next y, and it is measured exactly before it can end the solve.
+/// Stopping rule: the length of a subgradient of the objective at x⁺, relative to the problem's gradient scale. While β &gt; 0 it
+/// is estimated from the slope at the next y, and it is measured exactly before it can end the solve.
 /// </para>
 /// <para>
 /// Reference: Takahashi, Fukuda and Tanaka, "New Bregman proximal type algorithms for solving DC optimization problems",
@@ -74,7 +74,7 @@ public sealed class Bpdca : Solver
         double beta;
         for (int doublings = 0; ; doublings++, smoothness *= 2)
         {
-            kernel.Step(y, slope, smoothness, problem.Proximable, xNext);
+            kernel.Step(y, slope, smoothness, problem.Proximable, xNext, scratch: scratch);
             beta = (tOld - 1) / t;
             restart = !settings.Extrapolate || ShouldRestart(beta, iteration + 1);
             Vectors.Extrapolate(xNext, x, beta = restart ? 0 : beta, yNext);
@@ -103,7 +103,7 @@ public sealed class Bpdca : Solver
     /// <inheritdoc/>
     protected override double Objective() => problem.Value(x) + (problem.Proximable?.Value(x) ?? 0);
 
-    private void AdvanceMomentum(bool restart) => (tOld, t) = restart ? (1, 1) : (t, (1 + Math.Sqrt(1 + 4 * t * t)) / 2);
+    private void AdvanceMomentum(bool restart) => (tOld, t) = restart ? (1, 1) : (t, Nesterov.Next(t));
 
     private bool ShouldRestart(double beta, int nextIteration)
     {
@@ -112,9 +112,7 @@ public sealed class Bpdca : Solver
             return true;
         if (settings.Restart == BregmanRestart.Distance)
             return kernel.Distance(xNext, yNext) > RestartRatio * kernel.Distance(x, xNext);
-        Vectors.Combine(1, y, -1, xNext, change);
-        Vectors.Combine(1, xNext, -1, x, scratch);
-        return settings.Restart == BregmanRestart.Gradient && Vectors.Dot(change, scratch) > 0;
+        return settings.Restart == BregmanRestart.Gradient && Vectors.DotOfDifferences(y, xNext, xNext, x) > 0;
     }
 
     // A move at the level of rounding can be neither judged nor improved.

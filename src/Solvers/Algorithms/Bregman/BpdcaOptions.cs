@@ -8,7 +8,9 @@ public enum BregmanRestart
     /// </summary>
     Distance,
 
-    /// <summary>When the last step went against the momentum. The paper's proofs do not cover it, but its Table 2 matches it.</summary>
+    /// <summary>
+    /// When the last step went against the momentum. The paper's proofs do not cover it, but its Table 2 matches it.
+    /// </summary>
     Gradient,
 
     /// <summary>At the fixed intervals alone.</summary>
@@ -47,6 +49,12 @@ public sealed record BpdcaOptions
     /// <summary>Whether each step tries 0.9·L and doubles it until f₁'s gap is at most L·D. The paper's step is fixed.</summary>
     public bool Backtrack { get; init; } = true;
 
-    /// <summary>L, such that L·h − f₁ is convex, or with backtracking a first guess. By default it is the problem's own.</summary>
-    public double? Smoothness { get; init => field = value is double given ? Check.Positive(given, "The smoothness constant") : null; }
+    /// <summary>
+    /// L, such that L·h − f₁ is convex, or with backtracking a first guess. By default it is the problem's own.
+    /// </summary>
+    public double? Smoothness
+    {
+        get;
+        init => field = value is double given ? Check.Positive(given, "The smoothness constant") : null;
+    }
 }

@@ -32,7 +32,8 @@ public abstract class BregmanProblem
         new Composed(smooth ?? throw new ArgumentNullException(nameof(smooth)), kernel, proximable, subtracted);
 
     /// <summary>
-    /// Writes ∇f₁(ahead) − ξ, where ξ is a subgradient of f₂ at the trial point x, and ahead = x + inertia·(x − the accepted point).
+    /// Writes ∇f₁(ahead) − ξ, where ξ is a subgradient of f₂ at the trial point x, and ahead = x + inertia·(x − the accepted
+    /// point).
     /// </summary>
     /// <remarks>The first call of a solve has no inertia. A later one may follow another at the same x.</remarks>
     public abstract void Linearize(ReadOnlySpan<double> x, ReadOnlySpan<double> ahead, double inertia, Span<double> slope);
@@ -53,7 +54,9 @@ public abstract class BregmanProblem
     /// </summary>
     public virtual double GradientScale() => 0;
 
-    /// <summary>L, or a first guess at it, or infinity if nothing is known. A solver that was given none asks in each solve.</summary>
+    /// <summary>
+    /// L, or a first guess at it, or infinity if nothing is known. A solver that was given none asks in each solve.
+    /// </summary>
     public virtual double Smoothness() => double.PositiveInfinity;
 
     private sealed class Composed(ISmoothTerm smooth, BregmanKernel kernel, IProximableTerm? proximable, IConvexTerm? subtracted)

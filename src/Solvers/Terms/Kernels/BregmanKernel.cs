@@ -1,8 +1,8 @@
 namespace HpcDc.Solvers;
 
 /// <summary>
-/// A strictly convex function h whose distance D(x, y) = h(x) − h(y) − ⟨∇h(y), x − y⟩ takes the place of ‖x − y‖²/2 in a proximal step.
-/// Derive from it for a geometry of your own.
+/// A strictly convex function h whose distance D(x, y) = h(x) − h(y) − ⟨∇h(y), x − y⟩ takes the place of ‖x − y‖²/2 in a proximal
+/// step. Derive from it for a geometry of your own.
 /// </summary>
 /// <remarks>The kernels given here hold no state, and their distances stay accurate as x approaches y.</remarks>
 public abstract class BregmanKernel : ITerm
@@ -14,8 +14,9 @@ public abstract class BregmanKernel : ITerm
     public static BregmanKernel Quartic { get; } = new QuarticKernel(0);
 
     /// <summary>
-    /// Σ xᵢ log xᵢ − xᵢ on x &gt; 0, whose distance is Kullback and Leibler's. It takes an <see cref="L1Norm"/>, a <see cref="Ball"/>
-    /// or the <see cref="Simplex"/>, on which no entry falls below about 1e-30 of the largest, because a zero could never revive.
+    /// Σ xᵢ log xᵢ − xᵢ on x &gt; 0, whose distance is Kullback and Leibler's. It takes an <see cref="L1Norm"/>, a
+    /// <see cref="Ball"/> or the <see cref="Simplex"/>, on which no entry falls below about 1e-30 of the largest, because a zero
+    /// could never revive.
     /// </summary>
     public static BregmanKernel Entropy { get; } = new EntropyKernel();
 
@@ -52,23 +53,28 @@ public abstract class BregmanKernel : ITerm
     /// <param name="term">A term that the kernel supports, or null.</param>
     /// <param name="result">It may be the anchor itself, but not the slope.</param>
     /// <param name="ridge">Zero or more.</param>
+    /// <param name="scratch">
+    /// A work array as long as the result. A quartic kernel needs one for any term but a norm, and allocates it if none is given.
+    /// </param>
     public void Step(
         ReadOnlySpan<double> anchor, ReadOnlySpan<double> slope, double modulus, IProximableTerm? term, Span<double> result,
-        double ridge = 0)
+        double ridge = 0, Span<double> scratch = default)
     {
         Check.Destination(result, anchor);
         Check.Apart(result, slope);
+        Check.Length(scratch, scratch.IsEmpty ? 0 : result.Length);
+        Check.Apart(result, scratch);
         Check.Positive(modulus);
         Check.Nonnegative(ridge);
         Require(term);
         Gradient(anchor, result);
         Vectors.AddScaled(-1 / modulus, slope, result);
-        Minimize(result, ridge / modulus, term, 1 / modulus);
+        Minimize(result, ridge / modulus, term, 1 / modulus, scratch);
     }
 
     /// <summary>
-    /// The length of the objective's subgradient that a step to <paramref name="point"/> reveals. A step too short to survive rounding
-    /// reveals nothing, so what rounding can hide is added.
+    /// The length of the objective's subgradient that a step to <paramref name="point"/> reveals. A step too short to survive
+    /// rounding reveals nothing, so what rounding can hide is added.
     /// </summary>
     /// <param name="anchor">Where the step began.</param>
     /// <param name="point">Where it ended.</param>
@@ -95,7 +101,8 @@ public abstract class BregmanKernel : ITerm
     internal void RequireInside(ReadOnlySpan<double> start)
     {
         if (!Contains(start))
-            Check.Fail(nameof(start), $"The start is outside the domain of {GetType().Name}. The entropy and Burg kernels need x > 0.");
+            Check.Fail(
+                nameof(start), $"The start is outside the domain of {GetType().Name}. The entropy and Burg kernels need x > 0.");
     }
 
     /// <summary>Shrinks the entries of a subgradient that only press x against the edge of the domain.</summary>
@@ -104,5 +111,6 @@ public abstract class BregmanKernel : ITerm
     }
 
     /// <summary>Replaces p by the minimiser of h(x) + ridge·‖x‖²/2 + weight·term(x) − ⟨p, x⟩.</summary>
-    protected abstract void Minimize(Span<double> p, double ridge, IProximableTerm? term, double weight);
+    /// <remarks>The solvers give a scratch as long as p. It is empty if the caller of <see cref="Step"/> gave none.</remarks>
+    protected abstract void Minimize(Span<double> p, double ridge, IProximableTerm? term, double weight, Span<double> scratch);
 }

@@ -15,7 +15,7 @@ internal sealed class EuclideanKernel : BregmanKernel
 
     public override bool Supports(IProximableTerm term) => true;
 
-    protected override void Minimize(Span<double> p, double ridge, IProximableTerm? term, double weight)
+    protected override void Minimize(Span<double> p, double ridge, IProximableTerm? term, double weight, Span<double> scratch)
     {
         if (ridge > 0)
             Vectors.Scale(1 / (1 + ridge), p, p);

@@ -1,4 +1,3 @@
-using System.Buffers;
 using System.Runtime.CompilerServices;
 
 namespace HpcDc.Solvers;
@@ -12,7 +11,8 @@ internal sealed class QuarticKernel(double kappa) : BregmanKernel
         return square * (square / 4 + kappa / 2);
     }
 
-    public override void Gradient(ReadOnlySpan<double> x, Span<double> result) => Vectors.Scale(Vectors.SquaredNorm(x) + kappa, x, result);
+    public override void Gradient(ReadOnlySpan<double> x, Span<double> result) =>
+        Vectors.Scale(Vectors.SquaredNorm(x) + kappa, x, result);
 
     // The textbook formula cancels. With e = x − y, D = ⟨e, x + y⟩²/4 + (‖y‖² + κ)‖e‖²/2, a sum of squares.
     public override double Distance(ReadOnlySpan<double> x, ReadOnlySpan<double> y)
@@ -24,11 +24,11 @@ internal sealed class QuarticKernel(double kappa) : BregmanKernel
 
     public override bool Supports(IProximableTerm term) => true;
 
-    protected override void Minimize(Span<double> p, double ridge, IProximableTerm? term, double weight)
+    protected override void Minimize(Span<double> p, double ridge, IProximableTerm? term, double weight, Span<double> scratch)
     {
         if (term is not (null or L1Norm or L2Norm))
         {
-            SearchCurvature(p, kappa + ridge, term, weight);
+            SearchCurvature(p, kappa + ridge, term, weight, scratch.IsEmpty ? new double[p.Length] : scratch);
             return;
         }
         // A norm scales with its argument, so its prox fixes the direction and only the length is left to find.
@@ -46,19 +46,17 @@ internal sealed class QuarticKernel(double kappa) : BregmanKernel
     }
 
     // The minimiser is the prox of p/s with step weight/s at the one s that equals ‖x‖² + linear, and ‖x‖ falls as s rises.
-    private static void SearchCurvature(Span<double> p, double linear, IProximableTerm term, double weight)
+    private static void SearchCurvature(Span<double> p, double linear, IProximableTerm term, double weight, Span<double> original)
     {
-        double[] rented = ArrayPool<double>.Shared.Rent(p.Length);
-        p.CopyTo(rented);
+        p.CopyTo(original);
         double guess = Math.Cbrt(Vectors.SquaredNorm(p)) + linear;
         var search = new ScaleSearch(guess > 0 ? guess : 1);
         do
         {
-            Vectors.Scale(1 / search.Trial, rented.AsSpan(0, p.Length), p);
+            Vectors.Scale(1 / search.Trial, original, p);
             term.Prox(p, weight / search.Trial, p);
         }
         while (search.Continue((Vectors.SquaredNorm(p) + linear) / search.Trial));
-        ArrayPool<double>.Shared.Return(rented);
     }
 
     private readonly ref struct Gap(ReadOnlySpan<double> x, ReadOnlySpan<double> y) : ISweep

@@ -1,0 +1,73 @@
+namespace HpcDc.Models;
+
+/// <summary>A symmetric tridiagonal matrix T that grows a row at a time, as in the Lanczos process.</summary>
+internal sealed class Tridiagonal(int capacity)
+{
+    private const double Rounding = 2e-16;
+
+    private readonly double[] diagonal = new double[capacity], beside = new double[capacity], pivots = new double[capacity];
+
+    public int Order { get; private set; }
+
+    /// <summary>The largest row sum, which is within a factor of three of the norm.</summary>
+    public double Size { get; private set; }
+
+    /// <summary>The entry that will join the last row to the next.</summary>
+    public double Link => Order == 0 ? 0 : beside[Order - 1];
+
+    public void Clear() => (Order, Size) = (0, 0);
+
+    public void Add(double diagonalEntry, double link)
+    {
+        Size = Math.Max(Size, Link + Math.Abs(diagonalEntry) + link);
+        (diagonal[Order], beside[Order]) = (diagonalEntry, link);
+        Order++;
+    }
+
+    /// <summary>Factors T + shift·I for <see cref="Solve"/>, and says whether it is positive definite.</summary>
+    public bool Factor(double shift)
+    {
+        for (int i = 0; i < Order; i++)
+        {
+            pivots[i] = diagonal[i] + shift - (i == 0 ? 0 : beside[i - 1] * (beside[i - 1] / pivots[i - 1]));
+            if (!(pivots[i] > 0))
+                return false;
+        }
+        return true;
+    }
+
+    /// <summary>Replaces h by (T + shift·I)⁻¹h.</summary>
+    public void Solve(Span<double> h)
+    {
+        for (int i = 1; i < Order; i++)
+            h[i] -= beside[i - 1] / pivots[i - 1] * h[i - 1];
+        for (int i = Order - 1; i >= 0; i--)
+            h[i] = (h[i] - (i == Order - 1 ? 0 : beside[i] * h[i + 1])) / pivots[i];
+    }
+
+    /// <summary>Writes the lowest unit eigenvector, and returns its eigenvalue.</summary>
+    public double LowestEigenpair(Span<double> h)
+    {
+        h = h[..Order];
+        h.Clear();
+        h[0] = 1;
+        if (Order == 1)
+            return diagonal[0];
+
+        // Bisection, since a shift is below every eigenvalue exactly when the pivots are positive; then inverse iteration.
+        (double below, double above) = (-2 * Size, diagonal[0]);
+        for (int halving = 0; halving < 56; halving++)
+        {
+            double middle = (below + above) / 2;
+            (below, above) = Factor(-middle) ? (middle, above) : (below, middle);
+        }
+        Factor(Rounding * Size - below);
+        for (int step = 0; step < 3; step++)
+        {
+            Vectors.Scale(Rounding * Size, h, h);
+            Solve(h);
+            Vectors.Scale(1 / Vectors.Norm(h), h, h);
+        }
+        return above;
+    }
+}
