@@ -2,7 +2,9 @@ using System.Diagnostics;
 
 namespace HpcDc.Bench;
 
-/// <summary>The latency of 100,000 prepared solves at 360 x 1280. Run it first in a process, so that the cold call is cold.</summary>
+/// <summary>
+/// The latency of 100,000 prepared solves at 360 x 1280. Run it first in a process, so that the cold call is cold.
+/// </summary>
 internal static class Latency
 {
     private const int Solves = 100_000, Distinct = 64, Rows = 360, Columns = 1280;
@@ -26,17 +28,21 @@ internal static class Latency
         double cold = Solve(0);
         for (int k = 0; k < Solves; k++)
             seconds[k] = k < 5000 ? Solve(k) : cold;
-        (long resident, int collections, long allocated) = (Environment.WorkingSet, GC.CollectionCount(0), GC.GetTotalAllocatedBytes(precise: true));
+        (long resident, int collections, long allocated) =
+            (Environment.WorkingSet, GC.CollectionCount(0), GC.GetTotalAllocatedBytes(precise: true));
         for (int k = 0; k < Solves; k++)
             seconds[k] = Solve(k);
         (allocated, collections, resident) =
-            (GC.GetTotalAllocatedBytes(precise: true) - allocated, GC.CollectionCount(0) - collections, Environment.WorkingSet - resident);
+            (GC.GetTotalAllocatedBytes(precise: true) - allocated, GC.CollectionCount(0) - collections,
+                Environment.WorkingSet - resident);
 
         Array.Sort(seconds);
         string Quantile(double share) => $"{seconds[(int)(share * (Solves - 1))] * 1e6:F0} µs";
-        output.WriteLine("| Cold call | p50 | p99 | p99.9 | Worst | Allocated | Collections | Growth of resident memory |\n|--:|--:|--:|--:|--:|--:|--:|--:|");
+        output.WriteLine("| Cold call | p50 | p99 | p99.9 | Worst | Allocated | Collections | Growth of resident memory |");
+        output.WriteLine("|--:|--:|--:|--:|--:|--:|--:|--:|");
         output.WriteLine(
-            $"| {cold * 1e3:F0} ms | {Quantile(0.5)} | {Quantile(0.99)} | {Quantile(0.999)} | {Quantile(1)} | {allocated} B | {collections} | {resident / 1024} KiB |");
+            $"| {cold * 1e3:F0} ms | {Quantile(0.5)} | {Quantile(0.99)} | {Quantile(0.999)} | {Quantile(1)} " +
+            $"| {allocated} B | {collections} | {resident / 1024} KiB |");
         return failures == 0 && collections == 0;
     }
 }

@@ -10,8 +10,10 @@ internal sealed class LogisticComparison : IComparison
         using var peer = new Peer("regression.py", "logistic");
         (SparseMatrix x, double[] y) = Problems.W8a();
         (double seconds, SolveResult result) = Clock.Fastest(() => Problems.Fit(x, y, Penalty.L1(1e-3), Plain));
-        yield return new("`fit` l1 logistic, w8a", "LIBLINEAR", seconds, peer["liblinear"], 1.5, Row.ObjectiveGap(result.Objective, peer["liblinear_objective"]));
-        yield return new("`fit` l1 logistic, w8a", "glmnet", seconds, peer["glmnet"], 5, Row.ObjectiveGap(result.Objective, peer["glmnet_objective"]));
+        yield return new("`fit` l1 logistic, w8a", "LIBLINEAR", seconds, peer["liblinear"], 1.5,
+            Row.ObjectiveGap(result.Objective, peer["liblinear_objective"]));
+        yield return new("`fit` l1 logistic, w8a", "glmnet", seconds, peer["glmnet"], 5,
+            Row.ObjectiveGap(result.Objective, peer["glmnet_objective"]));
     }
 }
 
@@ -23,13 +25,16 @@ internal sealed class PathComparison : IComparison
         (DenseMatrix a, double[] b, double[] lambdas) = (peer.Matrix("A"), peer.Vector("b"), peer.Vector("lambdas"));
         (double Seconds, RegressionPath Path) Time(int threads) => Clock.Fastest(() =>
         {
-            using var regression = new SparseRegression(a, Penalty.L1(0), LogisticComparison.Plain with { Loss = RegressionLoss.Squared, Threads = threads });
+            using var regression = new SparseRegression(
+                a, Penalty.L1(0), LogisticComparison.Plain with { Loss = RegressionLoss.Squared, Threads = threads });
             return regression.SolvePath(b, new() { Lambdas = lambdas });
         });
 
         (double seconds, RegressionPath path) = Time(threads: 1);
-        (PathPoint ours, double theirs) = path.Points.Zip(peer.Vector("objectives")).Skip(1).MaxBy(pair => pair.First.Result.Objective / pair.Second);
-        yield return new("Lasso path of 100 λ, 1800 x 6400", "glmnet", seconds, peer["glmnet"], 3, $"worst {Row.ObjectiveGap(ours.Result.Objective, theirs)}");
+        (PathPoint ours, double theirs) =
+            path.Points.Zip(peer.Vector("objectives")).Skip(1).MaxBy(pair => pair.First.Result.Objective / pair.Second);
+        yield return new("Lasso path of 100 λ, 1800 x 6400", "glmnet", seconds, peer["glmnet"], 3,
+            $"worst {Row.ObjectiveGap(ours.Result.Objective, theirs)}");
         yield return new("The same on two threads", "one thread", Time(threads: 2).Seconds, seconds, null, "");
     }
 }
@@ -43,18 +48,23 @@ internal sealed class SpdcaeComparison : IComparison
         (SparseMatrix x, double[] y) = Problems.W8a();
         double[] start = peer.Vector("start"), counts = peer.Vector("counts");
         RegressionOptions logistic = LogisticComparison.Plain with { Solver = RegressionSolver.Spdcae };
-        (double seconds, SolveResult result) = Clock.Fastest(() => Problems.Fit(x, y, Penalty.L1MinusL2(1e-3), logistic, sixty, start));
-        yield return new("60 `spdcae` iterations, w8a", "NumPy SPDCAe", seconds, peer["w8a"], 3, Row.ObjectiveGap(result.Objective, peer["w8a_objective"]));
+        (double seconds, SolveResult result) =
+            Clock.Fastest(() => Problems.Fit(x, y, Penalty.L1MinusL2(1e-3), logistic, sixty, start));
+        yield return new("60 `spdcae` iterations, w8a", "NumPy SPDCAe", seconds, peer["w8a"], 3,
+            Row.ObjectiveGap(result.Objective, peer["w8a_objective"]));
 
         Matrix p = peer.Matrix("P").StoredAs(Storage.Csr);
         var poisson = new RecoveryOptions { Noise = NoiseModel.Poisson, Solver = RecoverySolver.Spdcae, Backend = Backend.Managed };
         (seconds, result) = Clock.Fastest(() => Problems.Recover(p, counts, Penalty.L1MinusL2(1e-3), poisson, sixty));
         yield return new(
-            "60 `spdcae` iterations, Poisson 1000 x 5000", "NumPy SPDCAe", seconds, peer["poisson"], 3, Row.ObjectiveGap(result.Objective, peer["poisson_objective"]));
+            "60 `spdcae` iterations, Poisson 1000 x 5000", "NumPy SPDCAe", seconds, peer["poisson"], 3,
+            Row.ObjectiveGap(result.Objective, peer["poisson_objective"]));
     }
 }
 
-/// <summary>How time and memory grow with a sparse problem: 100 nonzeros a row, ten columns a row, and one true feature in 1000 columns.</summary>
+/// <summary>
+/// How time and memory grow with a sparse problem: 100 nonzeros a row, ten columns a row, and one true feature in 1000 columns.
+/// </summary>
 internal sealed class SparseScalingComparison : IComparison
 {
     public IEnumerable<Row> Run()
@@ -79,6 +89,7 @@ internal sealed class SparseScalingComparison : IComparison
             long before = GC.GetAllocatedBytesForCurrentThread();
             return (Problems.Fit(x, y, Penalty.L1(0.3 / Math.Sqrt(rows)), new()), GC.GetAllocatedBytesForCurrentThread() - before);
         });
-        return (seconds, $"the larger: {result.Status} in {result.Iterations} rounds, {(bytes + 12 * x.StoredCount) / 1e6:F0} MB with its matrix");
+        double megabytes = (bytes + 12 * x.StoredCount) / 1e6;
+        return (seconds, $"the larger: {result.Status} in {result.Iterations} rounds, {megabytes:F0} MB with its matrix");
     }
 }

@@ -11,7 +11,9 @@ internal static class Clock
         return Stopwatch.GetElapsedTime(startedAt).TotalSeconds;
     }
 
-    /// <summary>The fastest of the runs that fit in a second, and of at least two. The peers' scripts time themselves the same way.</summary>
+    /// <summary>
+    /// The fastest of the runs that fit in a second, and of at least two. The peers' scripts time themselves the same way.
+    /// </summary>
     public static (double Seconds, T Result) Fastest<T>(Func<T> run)
     {
         var total = Stopwatch.StartNew();

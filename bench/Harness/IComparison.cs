@@ -18,13 +18,15 @@ internal sealed record Row(string Case, string Peer, double Ours, double Theirs,
     public const string Header = "| Case | Peer | HpcDc | Peer's time | Ratio | Target | Accuracy |\n|---|---|--:|--:|--:|--:|---|";
 
     /// <summary>How far our objective is above the peer's, relatively.</summary>
-    public static string ObjectiveGap(double ours, double theirs) => $"objective {(ours - theirs) / Math.Abs(theirs):+0e+0;-0e+0;equal}";
+    public static string ObjectiveGap(double ours, double theirs) =>
+        $"objective {(ours - theirs) / Math.Abs(theirs):+0e+0;-0e+0;equal}";
 
     public override string ToString()
     {
         double ratio = Theirs / Ours;
         string target = Target is null ? "" : $"{Target}x{(ratio >= Target ? "" : " **missed**")}";
-        return $"| {Case} | {Peer} | {Duration(Ours)} | {Duration(Theirs)} | {ratio.ToString(ratio < 10 ? "F2" : "F0", null)}x | {target} | {Accuracy} |";
+        string shown = ratio < 10 ? $"{ratio:F2}" : $"{ratio:F0}";
+        return $"| {Case} | {Peer} | {Duration(Ours)} | {Duration(Theirs)} | {shown}x | {target} | {Accuracy} |";
     }
 
     private static string Duration(double seconds) =>

@@ -10,7 +10,8 @@ internal sealed class Peer : IDisposable
 
     public Peer(string script, params string[] arguments)
     {
-        var start = new ProcessStartInfo(Python.Executable, ["-B", Path.Combine(Repository.Root, "bench", "peers", script), .. arguments])
+        var start =
+            new ProcessStartInfo(Python.Executable, ["-B", Path.Combine(Repository.Root, "bench", "peers", script), .. arguments])
         {
             WorkingDirectory = Folder.Root,
         };
@@ -21,7 +22,9 @@ internal sealed class Peer : IDisposable
         start.Environment.Remove("OPENBLAS_CORETYPE");
         start.Environment.Remove("OPENBLAS_L2_SIZE");
         Outcome outcome = Shell.Run(start);
-        figures = outcome.ExitCode == 0 ? JsonElement.Parse(outcome.Output) : throw new InvalidOperationException($"{script}: {outcome.Error}");
+        figures = outcome.ExitCode == 0
+            ? JsonElement.Parse(outcome.Output)
+            : throw new InvalidOperationException($"{script}: {outcome.Error}");
     }
 
     /// <summary>The script's working folder.</summary>

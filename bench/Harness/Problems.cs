@@ -20,7 +20,8 @@ internal static class Problems
     }
 
     /// <summary>The same matrix on cache-line boundaries, as the file readers and NumPy give it.</summary>
-    public static DenseMatrix Aligned(DenseMatrix a) => DenseMatrix.RowMajor(AlignedBuffer.CopyOf(a.ToArray()).Memory, a.Rows, a.Columns);
+    public static DenseMatrix Aligned(DenseMatrix a) =>
+        DenseMatrix.RowMajor(AlignedBuffer.CopyOf(a.ToArray()).Memory, a.Rows, a.Columns);
 
     public static (SparseMatrix Features, double[] Classes) W8a()
     {
@@ -28,13 +29,15 @@ internal static class Problems
         return (features, Array.ConvertAll(labels, label => Math.Max(label, 0)));
     }
 
-    public static SolveResult Recover(Matrix a, double[] b, Penalty penalty, RecoveryOptions? options = null, SolveOptions limits = default)
+    public static SolveResult Recover(
+        Matrix a, double[] b, Penalty penalty, RecoveryOptions? options = null, SolveOptions limits = default)
     {
         using var recovery = new SparseRecovery(a, penalty, options);
         return recovery.Solve(b, new double[a.Columns], limits);
     }
 
-    public static SolveResult Fit(Matrix x, double[] y, Penalty penalty, RegressionOptions options, SolveOptions limits = default, double[]? start = null)
+    public static SolveResult Fit(
+        Matrix x, double[] y, Penalty penalty, RegressionOptions options, SolveOptions limits = default, double[]? start = null)
     {
         using var regression = new SparseRegression(x, penalty, options);
         double intercept = 0;

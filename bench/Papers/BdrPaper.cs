@@ -1,6 +1,8 @@
 namespace HpcDc.Bench;
 
-/// <summary>Tables 2 to 10 of Pham, Dao, Amjady and Shah: iterations to the paper's own stopping rule, and the quality reached.</summary>
+/// <summary>
+/// Tables 2 to 10 of Pham, Dao, Amjady and Shah: iterations to the paper's own stopping rule, and the quality reached.
+/// </summary>
 internal sealed class BdrPaper : IPaper
 {
     private const double Lambda = 0.1;
@@ -10,10 +12,12 @@ internal sealed class BdrPaper : IPaper
     public void Reproduce(TextWriter output, bool full)
     {
         int trials = full ? 10 : 2;
-        double[] voltage = [.. GapFillingTable.Series("voltage").Select(value => value / 5000)], load = GapFillingTable.Series("load");
+        double[] voltage = [.. GapFillingTable.Series("voltage").Select(value => value / 5000)];
+        double[] load = GapFillingTable.Series("load");
         void Table(string title, string columns, params (string Label, double[] Published, Func<double[]> Run)[] rows)
         {
-            output.WriteLine($"\n## BDR, {title} (means of {trials})\n\n| Case | {columns} |\n|---|{string.Concat(columns.Split('|').Select(_ => "--:|"))}");
+            output.WriteLine($"\n## BDR, {title} (means of {trials})\n");
+            output.WriteLine($"| Case | {columns} |\n|---|{string.Concat(columns.Split('|').Select(_ => "--:|"))}");
             foreach ((string label, double[] published, Func<double[]> run) in full ? rows : rows[..2])
             {
                 double[][] runs = [.. Enumerable.Range(0, trials).Select(_ => run())];
@@ -59,7 +63,9 @@ internal sealed class BdrPaper : IPaper
         return result;
     }
 
-    /// <summary>The iterations of ADMM, of pDCAe without adaptive restarts as the paper ran it, and of BDR; and BDR's answer.</summary>
+    /// <summary>
+    /// The iterations of ADMM, of pDCAe without adaptive restarts as the paper ran it, and of BDR; and BDR's answer.
+    /// </summary>
     private static (double[] Iterations, double[] X) Race(LinearOperator a, double[] b, double? boost)
     {
         var loss = new LeastSquares(a);
@@ -75,7 +81,8 @@ internal sealed class BdrPaper : IPaper
     private static (int Iterations, double[] X) Settle(Solver solver)
     {
         double[] x = new double[solver.Dimension];
-        return (solver.Solve(x, new() { Tolerance = 0, MaxIterations = 3000, Observer = new SmallStep(solver.Dimension) }).Iterations, x);
+        return (solver.Solve(
+            x, new() { Tolerance = 0, MaxIterations = 3000, Observer = new SmallStep(solver.Dimension) }).Iterations, x);
     }
 
     private LinearOperator Case(int number, bool orthonormal = true)
@@ -87,7 +94,8 @@ internal sealed class BdrPaper : IPaper
         if (orthonormal)
             Backend.Default.CreateQr(columns, rows).Orthonormalize(new(values, columns, rows, MatrixLayout.ColumnMajor));
         else
-            Vectors.Scale(1 / Math.Sqrt(new MatrixOperator(DenseMatrix.RowMajor(values, rows, columns)).SquaredNorm()), values, values);
+            Vectors.Scale(
+                1 / Math.Sqrt(new MatrixOperator(DenseMatrix.RowMajor(values, rows, columns)).SquaredNorm()), values, values);
         return new MatrixOperator(DenseMatrix.RowMajor(values, rows, columns));
     }
 
@@ -98,7 +106,8 @@ internal sealed class BdrPaper : IPaper
         return all[..count];
     }
 
-    private double[] Noisy(double[] clean, double deviation) => [.. clean.Select(value => value + deviation * random.NextGaussian())];
+    private double[] Noisy(double[] clean, double deviation) =>
+        [.. clean.Select(value => value + deviation * random.NextGaussian())];
 
     private double[] Recover(LinearOperator a, double[]? signal = null)
     {
@@ -112,7 +121,8 @@ internal sealed class BdrPaper : IPaper
     private double[] Reconstruct(double[] signal, double share, double noise)
     {
         int[] seen = Sample(signal.Length, (int)(share * signal.Length));
-        (double[] iterations, double[] x) = Race(new SampledDct(signal.Length, seen, inverse: true), Noisy([.. seen.Select(i => signal[i])], noise), boost: 10);
+        (double[] iterations, double[] x) =
+            Race(new SampledDct(signal.Length, seen, inverse: true), Noisy([.. seen.Select(i => signal[i])], noise), boost: 10);
         Backend.Default.CreateDct(signal.Length).Inverse(x, x);
         return [.. iterations, 20 * Math.Log10(Vectors.Norm(signal) / Vectors.Distance(signal, x))];
     }

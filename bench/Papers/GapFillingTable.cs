@@ -1,6 +1,8 @@
 namespace HpcDc.Bench;
 
-/// <summary>Not in the BDR paper: the default gap filler against linear interpolation, on hidden samples of its two real series.</summary>
+/// <summary>
+/// Not in the BDR paper: the default gap filler against linear interpolation, on hidden samples of its two real series.
+/// </summary>
 internal sealed class GapFillingTable : IPaper
 {
     public void Reproduce(TextWriter output, bool full)
@@ -12,12 +14,15 @@ internal sealed class GapFillingTable : IPaper
         {
             double[] truth = Series(name);
             using var filler = new GapFiller(truth.Length);
-            foreach ((int gap, int count) in new[] { (1, 30), (1, truth.Length / 5), (1, truth.Length * 4 / 5), (8, 100), (period, 5), (period, 20), (3 * period, 5) })
+            foreach ((int gap, int count) in new[] { (1, 30), (1, truth.Length / 5), (1, truth.Length * 4 / 5), (8, 100),
+                (period, 5), (period, 20), (3 * period, 5) })
             {
-                (double Gain, double Estimate)[] runs = [.. Enumerable.Range(0, trials).Select(seed => Trial(filler, truth, gap, count, new(seed)))];
+                (double Gain, double Estimate)[] runs =
+                    [.. Enumerable.Range(0, trials).Select(seed => Trial(filler, truth, gap, count, new(seed)))];
                 double[] gains = [.. runs.Select(run => run.Gain).Order()];
                 output.WriteLine(
-                    $"| {name} | {count} runs of {gap} | {gains[0]:F1} | {(gains[trials / 2] + gains[(trials - 1) / 2]) / 2:F1} | {gains[^1]:F1} " +
+                    $"| {name} | {count} runs of {gap} | {gains[0]:F1} " +
+                    $"| {(gains[trials / 2] + gains[(trials - 1) / 2]) / 2:F1} | {gains[^1]:F1} " +
                     $"| {runs.Min(run => run.Estimate):F1} to {runs.Max(run => run.Estimate):F1} |");
             }
         }

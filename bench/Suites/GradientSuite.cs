@@ -36,7 +36,10 @@ public class GradientSuite
 
     private readonly ref struct FourRows(DenseMatrix matrix, int row) : ISweep
     {
-        private readonly ReadOnlySpan<double> a = matrix.Line(row), b = matrix.Line(row + 1), c = matrix.Line(row + 2), d = matrix.Line(row + 3);
+        private readonly ReadOnlySpan<double> a = matrix.Line(row);
+        private readonly ReadOnlySpan<double> b = matrix.Line(row + 1);
+        private readonly ReadOnlySpan<double> c = matrix.Line(row + 2);
+        private readonly ReadOnlySpan<double> d = matrix.Line(row + 3);
 
         [MethodImpl(Simd.Inline)]
         public void At<T>(int i, ref Sums<T> sums) where T : struct, ILanes<T>

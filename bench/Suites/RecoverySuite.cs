@@ -23,5 +23,6 @@ public class RecoverySuite
     }
 
     [Benchmark]
-    public SolveResult WithPreparation() => Problems.Recover(problem.A, problem.B, Penalty.L1MinusL2(0.1), new() { Solver = Solver });
+    public SolveResult WithPreparation() =>
+        Problems.Recover(problem.A, problem.B, Penalty.L1MinusL2(0.1), new() { Solver = Solver });
 }

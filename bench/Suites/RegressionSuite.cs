@@ -12,7 +12,8 @@ public class RegressionSuite
 
     public RegressionSuite()
     {
-        regression = new(data.Features, Penalty.L1(1e-3), new() { Loss = RegressionLoss.Logistic, Intercept = false, Standardize = false });
+        regression = new(
+            data.Features, Penalty.L1(1e-3), new() { Loss = RegressionLoss.Logistic, Intercept = false, Standardize = false });
         Fit();
         (model, predictions) = (new(RegressionLoss.Logistic, Penalty.L1(1e-3), coefficients, 0), new double[data.Features.Rows]);
     }

@@ -10,9 +10,11 @@ double[] truth = new double[100], b = new double[60], x = new double[100];
 a.Multiply(truth, b);
 (b[5], b[17]) = (50, -80);
 
-using var solver = new Spdcae(new DcProblem(smooth: new Huber(a, b, 0.01), proximable: new L1Norm(0.02), subtracted: new Largest(3, 0.02)));
+var problem = new DcProblem(smooth: new Huber(a, b, 0.01), proximable: new L1Norm(0.02), subtracted: new Largest(3, 0.02));
+using var solver = new Spdcae(problem);
 SolveResult result = solver.Solve(x);
-Console.WriteLine($"{result.Status}: {string.Join(", ", x.Index().Where(entry => entry.Item != 0).Select(entry => $"x[{entry.Index}] = {entry.Item:F0}"))}");
+var found = x.Index().Where(entry => entry.Item != 0).Select(entry => $"x[{entry.Index}] = {entry.Item:F0}");
+Console.WriteLine($"{result.Status}: {string.Join(", ", found)}");
 
 // Quadratic up to the knee and linear beyond it.
 internal sealed class Huber(Matrix a, double[] b, double knee) : ISmoothTerm

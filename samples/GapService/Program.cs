@@ -13,7 +13,8 @@ builder.WebHost.ConfigureKestrel(server => server.Limits.MaxRequestBodySize = Ma
 
 // A solve keeps a core busy, so more of them at once than cores would only add latency.
 builder.Services.AddRateLimiter(limiter => limiter.AddConcurrencyLimiter("solves", solves =>
-    (solves.PermitLimit, solves.QueueLimit, solves.QueueProcessingOrder) = (Environment.ProcessorCount, 32, QueueProcessingOrder.OldestFirst)));
+    (solves.PermitLimit, solves.QueueLimit, solves.QueueProcessingOrder) =
+        (Environment.ProcessorCount, 32, QueueProcessingOrder.OldestFirst)));
 
 // A filler is prepared for one length and shared by all requests. An evicted one is simply collected.
 using var fillers = new MemoryCache(new MemoryCacheOptions { SizeLimit = 10 * MaxSamples });
@@ -36,7 +37,8 @@ app.MapPost("/fill", (FillRequest request, CancellationToken aborted) =>
         GapFillResult result = FillerFor(series.Length).Fill(series, series, limits, aborted);
         return result.Solve.Status == SolveStatus.Diverged
             ? Results.Problem("The samples are too large to compute with.", statusCode: StatusCodes.Status422UnprocessableEntity)
-            : Results.Ok(new FillResponse(series, $"{result.Solve.Status}", double.IsFinite(result.EstimatedError) ? result.EstimatedError : null));
+            : Results.Ok(new FillResponse(
+                series, $"{result.Solve.Status}", double.IsFinite(result.EstimatedError) ? result.EstimatedError : null));
     }
     catch (ArgumentException refusal)
     {

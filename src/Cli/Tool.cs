@@ -36,7 +36,8 @@ internal sealed class Tool
             if (parsed.Errors.Count > 0)
             {
                 string help = command == root ? "hpcdc --help" : $"hpcdc {command.Name} --help";
-                throw new UsageException($"{string.Join(' ', parsed.Errors.Select(error => error.Message).Distinct())} See '{help}'.");
+                throw new UsageException(
+                    $"{string.Join(' ', parsed.Errors.Select(error => error.Message).Distinct())} See '{help}'.");
             }
             if (parsed.Action is null && command is ToolCommand chosen)
                 return (int)chosen.Execute(parsed, host);

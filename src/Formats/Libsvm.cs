@@ -2,6 +2,15 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Formats;
 
+/// <summary>What a LIBSVM file holds.</summary>
+/// <param name="Features">The rows.</param>
+/// <param name="Labels">The label of each.</param>
+public sealed record LibsvmData(SparseMatrix Features, double[] Labels)
+{
+    /// <summary>The index that the first column had in the file, 0 or 1. Read related files with the same.</summary>
+    public int IndexBase { get; init; }
+}
+
 /// <summary>
 /// Reads the sparse format of LIBSVM and SVMlight: on each line a label, then index:value pairs in increasing order.
 /// </summary>
@@ -11,10 +20,10 @@ public static class Libsvm
     /// Reads features by rows, and their labels. Indices count from 1 unless the file has a 0 or the options say so.
     /// </summary>
     /// <exception cref="DataFormatException">A line is malformed, or its indices do not increase.</exception>
-    public static (SparseMatrix Features, double[] Labels) Read(string path, ReadOptions? options = null) =>
+    public static LibsvmData Read(string path, ReadOptions? options = null) =>
         Read(new InputFile(path, options));
 
-    internal static (SparseMatrix Features, double[] Labels) Read(InputFile file) => new Reader(new TextFile(file)).Read();
+    internal static LibsvmData Read(InputFile file) => new Reader(new TextFile(file)).Read();
 
     [MethodImpl(Simd.Inline)]
     internal static ReadOnlySpan<byte> WithoutComment(ReadOnlySpan<byte> line) =>
@@ -41,7 +50,7 @@ public static class Libsvm
             (indices, values) = (GC.AllocateUninitializedArray<int>((int)pairs), AlignedBuffer.Uninitialized(pairs));
         }
 
-        public (SparseMatrix, double[]) Read()
+        public LibsvmData Read()
         {
             using (LineReader lines = text.OpenLines())
             {
@@ -60,7 +69,7 @@ public static class Libsvm
                 throw text.File.Error("there are labels but no index:value pairs.");
             SparseMatrix features = SparseMatrix.Csr(
                 starts.AsMemory(0, rows + 1), indices.AsMemory(0, count), values.Memory[..count], rows, columns);
-            return (features, rows == labels.Length ? labels : labels[..rows]);
+            return new(features, rows == labels.Length ? labels : labels[..rows]) { IndexBase = indexBase };
         }
 
         private int ChooseBase()

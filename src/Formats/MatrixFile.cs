@@ -6,7 +6,8 @@ namespace HpcDc.Formats;
 public static class MatrixFile
 {
     /// <summary>The format in which a file would be read.</summary>
-    /// <exception cref="DataFormatException">The extension says nothing, and the content is empty or of no known format.</exception>
+    /// <exception cref="DataFormatException">The extension says nothing, and the content is empty or of no known
+    /// format.</exception>
     public static FileFormat Detect(string path)
     {
         ArgumentException.ThrowIfNullOrEmpty(path);

@@ -35,7 +35,9 @@ internal sealed class WorkspacePool<TWorkspace> : IDisposable where TWorkspace :
             return new(Add(busy: 1));
     }
 
-    /// <summary>Makes workspaces for that many concurrent solves, and runs <paramref name="exercise"/> on each that is free.</summary>
+    /// <summary>
+    /// Makes workspaces for that many concurrent solves, and runs <paramref name="exercise"/> on each that is free.
+    /// </summary>
     public void WarmUp(int concurrency, Action<TWorkspace> exercise)
     {
         Reserve(Check.Positive(concurrency));

@@ -13,7 +13,8 @@ internal static unsafe class HugePages
     private const int UseHugePages = 14;
 
     [ModuleInitializer]
-    [SuppressMessage("Usage", "CA2255", Justification = "The layer below cannot call this one, and the hook only stores a delegate.")]
+    [SuppressMessage(
+        "Usage", "CA2255", Justification = "The layer below cannot call this one, and the hook only stores a delegate.")]
     internal static void Offer()
     {
         if (OperatingSystem.IsLinux())
@@ -23,7 +24,8 @@ internal static unsafe class HugePages
     // It is only advice, so a refusal changes nothing.
     private static void Advise(nint address, long bytes)
     {
-        if (bytes < SmallestWorthIt || !NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint madvise))
+        if (bytes < SmallestWorthIt
+            || !NativeLibrary.TryGetExport(NativeLibrary.GetMainProgramHandle(), "madvise", out nint madvise))
             return;
         long first = (address + PageSize - 1) & -PageSize, end = (address + bytes) & -PageSize;
         ((delegate* unmanaged<nint, nint, int, int>)madvise)((nint)first, (nint)(end - first), UseHugePages);

@@ -12,7 +12,9 @@ internal static class Check
             WrongLength(name, values.Length, expected);
     }
 
-    /// <summary>The destination of an element-wise step is as long as its source, and is either that source or apart from it.</summary>
+    /// <summary>
+    /// The destination of an element-wise step is as long as its source, and is either that source or apart from it.
+    /// </summary>
     public static void Destination(
         ReadOnlySpan<double> destination, ReadOnlySpan<double> source, [Name(nameof(destination))] string name = "")
     {

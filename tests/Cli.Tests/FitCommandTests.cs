@@ -9,8 +9,10 @@ public sealed class FitCommandTests : IDisposable
     public FitCommandTests()
     {
         var random = new Random(1);
-        tool.Folder.Write("d.csv", "a,noise,b,y,outcome\n" + string.Concat(Enumerable.Range(0, 150).Select(_ => random.Gaussian(5)).Select(v =>
-            FormattableString.Invariant($"{v[0]},{v[1]},{v[2]},{1 + 2 * v[0] - v[2] + 0.01 * v[3]},{(2 * v[0] + v[4] > 0 ? "well" : "ill")}\n"))));
+        tool.Folder.Write(
+            "d.csv", "a,noise,b,y,outcome\n" + string.Concat(Enumerable.Range(0, 150).Select(_ => random.Gaussian(5)).Select(v =>
+            FormattableString.Invariant(
+                $"{v[0]},{v[1]},{v[2]},{1 + 2 * v[0] - v[2] + 0.01 * v[3]},{(2 * v[0] + v[4] > 0 ? "well" : "ill")}\n"))));
     }
 
     public void Dispose() => tool.Dispose();
@@ -23,7 +25,8 @@ public sealed class FitCommandTests : IDisposable
         Assert.Matches(@"selected +feature a, coefficient (2|1\.99)", fit.Output);
         Assert.Equal(101, File.ReadAllLines(tool.Folder["p.csv"]).Length);
         JsonElement model = JsonElement.Parse(File.ReadAllText(tool.Folder["m.json"]));
-        Assert.Equal("1 squared mcp", $"{model.GetProperty("formatVersion")} {model.GetProperty("loss")} {model.GetProperty("penalty")}");
+        Assert.Equal(
+            "1 squared mcp", $"{model.GetProperty("formatVersion")} {model.GetProperty("loss")} {model.GetProperty("penalty")}");
         Assert.Equal(["a", "noise", "b"], model.GetProperty("features").EnumerateArray().Select(name => name.GetString()));
 
         tool.Folder.Write("new.csv", "id, B ,noise,A\nx,1,9,0\ny,0,0,3\n");
@@ -56,6 +59,31 @@ public sealed class FitCommandTests : IDisposable
     }
 
     [Fact]
+    public void A_model_remembers_that_its_LIBSVM_indices_start_at_0()
+    {
+        tool.Folder.Write("train.svm", "2 0:1\n-3 1:1\n");
+        tool.Folder.Write("test.svm", "0 1:2\n");
+        tool.Json("fit train.svm --lambda 0 --no-intercept -o m.json");
+        tool.Json("predict m.json test.svm -o p.npy");
+        Close.Vectors([-6], tool.Load("p.npy"), 1e-6);
+    }
+
+    [Fact]
+    public void A_table_without_a_header_keeps_the_numbers_of_its_columns()
+    {
+        tool.Folder.Write("plain.csv", "2,1,5\n4,2,3\n6,3,9\n8,4,1\n");
+        tool.Folder.Write("features.csv", "10,0\n20,0\n");
+        Assert.Contains("feature column2", tool.Run("fit plain.csv --target column1 --lambda 0.01 -o m.json").Output);
+        tool.Json("predict m.json plain.csv -o all.npy");
+        tool.Json("predict m.json features.csv -o new.npy");
+        Close.Vectors([2, 4, 6, 8, 20, 40], [.. tool.Load("all.npy"), .. tool.Load("new.npy")], 1e-6);
+    }
+
+    [Fact]
+    public void Folds_that_stop_at_the_limit_are_not_reported_as_converged() =>
+        tool.Json("fit d.csv --target y --ignore outcome --max-iter 0 -o m.json", exitCode: 1);
+
+    [Fact]
     public void A_matrix_takes_text_labels_from_a_file_and_separation_is_said()
     {
         tool.Save("x.npy", DenseMatrix.RowMajor(new[] { -2.0, -1, 1, 2 }, 4, 1));
@@ -73,6 +101,8 @@ public sealed class FitCommandTests : IDisposable
     [InlineData("x,y\n1,a\n2,a\n3,a\n", "", "column 'y': this and every other row is of the class 'a'")]
     [InlineData("x,y\n1,a\n2,b\n3,a\n4,b\n5,c\n", "", "line 6, column 'y': 'c' is one of 3 classes")]
     [InlineData("x,y,w\n1,2,1\n2,3,-1\n", "--weights w", "line 3, column 'w'")]
+    [InlineData("x,y\n1,True\n2,True\n", "", "class 'True'")]
+    [InlineData("id,x,y\na,1,2\nb,2,3\n", "", "--ignore")]
     [InlineData("x,z\n1,2\n2,3\n", "", "no column 'y'")]
     [InlineData("x,y\n1,2\n2,3\n", "--cv 5", "--lambda")]
     public void Bad_data_is_refused_by_row_and_column(string table, string flags, string message)

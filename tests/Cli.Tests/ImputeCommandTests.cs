@@ -13,7 +13,8 @@ public sealed class ImputeCommandTests : IDisposable
     {
         string path = Needs.Shared("data/load.csv");
         Assert.Empty(tool.Run("impute -o filled.csv", path).Error);
-        (string Before, string After)[] changed = [.. File.ReadLines(path).Zip(File.ReadLines(tool.Folder["filled.csv"])).Where(pair => pair.First != pair.Second)];
+        (string Before, string After)[] changed =
+            [.. File.ReadLines(path).Zip(File.ReadLines(tool.Folder["filled.csv"])).Where(pair => pair.First != pair.Second)];
         Assert.Equal(["154,92,", "154,93,", "154,94,", "154,95,"], changed.Select(pair => pair.Before));
         Assert.All(changed, pair => Assert.InRange(Number(pair.After[pair.Before.Length..]), 4.58, 20.55));
     }
@@ -22,7 +23,8 @@ public sealed class ImputeCommandTests : IDisposable
     public void Several_columns_are_filled_in_the_dialect_of_the_file()
     {
         string Line(int i, bool gaps) =>
-            $"\"site, {i}\";{(gaps && i is > 99 and < 110 ? "" : Cell(i).Replace('.', ','))};{(gaps && i == 50 ? "NA" : Cell(i + 7).Replace('.', ','))}\r\n";
+            $"\"site, {i}\";{(gaps && i is > 99 and < 110 ? "" : Cell(i))};{(gaps && i == 50 ? "NA" : Cell(i + 7))}\r\n"
+                .Replace('.', ',');
         string Text(bool gaps) => "name;a;b\r\n" + string.Concat(Enumerable.Range(0, 400).Select(i => Line(i, gaps)));
         tool.Folder.Write("s.csv", Text(gaps: true));
         Assert.Equal(2, tool.Json("impute s.csv -o f.csv --threads 2 --plot f.png").GetProperty("columns").GetArrayLength());
@@ -35,25 +37,53 @@ public sealed class ImputeCommandTests : IDisposable
     [Theory]
     [InlineData("time")]
     [InlineData("counter")]
+    [InlineData("date,clock")]
+    [InlineData("year,month,day,hour")]
+    [InlineData("ts")]
+    [InlineData("month")]
     [InlineData("day,slot")]
     public void Absent_rows_are_reported_and_count_as_gaps(string axis)
     {
         // Were the rows taken as adjacent, the blank beside the absent ones would be filled from the wrong phase.
-        string Time(int i) => axis == "time" ? new DateTime(2024, 3, 1).AddHours(i).ToString("s") : axis == "counter" ? $"{i}" : $"{i / 24},{i % 24}";
+        string Time(int i) => axis switch
+        {
+            "time" => Hour(i, "s"),
+            "date,clock" => Hour(i, "yyyy-MM-dd,HH:mm"),
+            "year,month,day,hour" => Hour(i, "yyyy,M,d,H"),
+            "ts" => $"{1_700_000_000 - 3600 * i + i % 3}",
+            "month" => $"{(1950 + i / 12) * 100 + i % 12 + 1}",
+            "counter" => $"{i}",
+            _ => $"{i / 24},{i % 24}",
+        };
         tool.Folder.Write("s.csv", $"{axis},v\n" + string.Concat(
             Enumerable.Range(0, 600).Where(i => i is < 301 or > 312).Select(i => $"{Time(i)},{(i == 300 ? "" : Cell(i))}\n")));
         Outcome outcome = tool.Run("impute s.csv -o f.csv");
         string[] lines = File.ReadAllLines(tool.Folder["f.csv"]);
-        Assert.Contains("12 rows are absent, the first before line 303", outcome.Error);
+        Assert.Contains($"12 rows are absent, the first before line {(axis == "ts" ? 302 : 303)}", outcome.Error);
         Assert.Equal(589, lines.Length);
         Assert.Equal(Wave(300), Number(lines[301].Split(',')[^1]), 0.05);
     }
 
-    [Fact]
-    public void Uneven_spacing_is_reported()
+    [Theory]
+    [InlineData("t", "0 1 2 3.5 4.5", "the spacing is uneven: the step before line 5")]
+    [InlineData("period", "2020Q1 2020Q2 2020Q3 2020Q4 2021Q1", "could not be read")]
+    [InlineData("month", "7 8 9 10 11 12 1 2 3 4 5 6", "starts again")]
+    [InlineData(
+        "time", "2024-10-27T00:00 2024-10-27T01:00 2024-10-27T02:00 2024-10-27T02:00 2024-10-27T03:00", "set back at line 5")]
+    public void An_irregular_time_is_reported_and_the_rows_keep_their_order(string name, string times, string message)
     {
-        tool.Folder.Write("s.csv", "t,v\n0,1\n1,2\n2,\n3.5,4\n4.5,5\n");
-        Assert.Contains("the spacing is uneven: the step before line 5", tool.Run("impute s.csv -o f.csv").Error);
+        tool.Folder.Write(
+            "s.csv", $"{name},v\n" + string.Concat(times.Split(' ').Select((time, i) => $"{time},{(i == 3 ? null : i)}\n")));
+        Assert.Contains(message, tool.Run("impute s.csv -o f.csv").Error);
+        Assert.Equal(3, Table.Read(tool.Folder["f.csv"]).Numbers(1)[3], 1e-9);
+    }
+
+    [Fact]
+    public void A_temperature_called_T_is_filled()
+    {
+        tool.Folder.Write(
+            "s.csv", "T,rh\n" + string.Concat(Enumerable.Range(0, 99).Select(i => $"{(i == 9 ? "" : Cell(i))},{Cell(i + 5)}\n")));
+        Assert.Equal("T", tool.Json("impute s.csv -o f.csv").GetProperty("columns")[0].GetProperty("name").GetString());
     }
 
     [Fact]
@@ -76,6 +106,9 @@ public sealed class ImputeCommandTests : IDisposable
         tool.AssertRefused("impute empty.csv --column c -o f.csv", "no column 'c'", "t, a, b");
         tool.AssertRefused("impute word.csv -o f.csv", "line 3", "oops");
     }
+
+    private static string Hour(int i, string format) =>
+        new DateTime(2024, 2, 20).AddHours(i).ToString(format, CultureInfo.InvariantCulture);
 
     private static double Wave(int i) => 5 + Math.Sin(2 * Math.PI * i / 24);
 

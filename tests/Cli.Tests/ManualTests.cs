@@ -9,7 +9,8 @@ public class ManualTests
     private const string FromSource = "dotnet run --project src/Cli -- ";
 
     public static TheoryData<string> Pages =>
-        ["README.md", .. Directory.GetFiles(InRoot("docs"), "*.md", SearchOption.AllDirectories).Select(page => Path.GetRelativePath(Repository.Root, page))];
+        ["README.md", .. Directory.GetFiles(InRoot("docs"), "*.md", SearchOption.AllDirectories)
+            .Select(page => Path.GetRelativePath(Repository.Root, page))];
 
     public static TheoryData<string> Commands =>
         [.. new Tool().Parse([]).CommandResult.Command.Subcommands.Select(command => command.Name)];
@@ -20,7 +21,8 @@ public class ManualTests
     {
         using ToolRunner tool = WithSamples();
         string scripts = File.ReadAllText(InRoot(".ci/run")) + File.ReadAllText(InRoot("tests/Packages/check.sh"));
-        foreach (string line in Blocks(page, "sh").SelectMany(block => block.Replace("\\\n", "").Split('\n', StringSplitOptions.RemoveEmptyEntries)))
+        foreach (string line in Blocks(page, "sh")
+            .SelectMany(block => block.Replace("\\\n", "").Split('\n', StringSplitOptions.RemoveEmptyEntries)))
         {
             // What builds or installs the project cannot run inside its own tests, so CI runs it.
             string command = line.Replace(FromSource, "hpcdc ");
@@ -36,10 +38,13 @@ public class ManualTests
     public void Each_code_sample_is_part_of_a_test_and_each_link_leads_somewhere(string page)
     {
         static string Squeezed(string code) => Regex.Replace(code, @"\s+", " ").Trim();
-        string[] sources = [.. Directory.GetFiles(InRoot("tests"), "*.cs", SearchOption.AllDirectories).Select(file => Squeezed(File.ReadAllText(file)))];
-        Assert.All(Blocks(page, "csharp"), block => Assert.True(sources.Any(source => source.Contains(Squeezed(block))), $"No test has: {block}"));
+        string[] sources = [.. Directory.GetFiles(InRoot("tests"), "*.cs", SearchOption.AllDirectories)
+            .Select(file => Squeezed(File.ReadAllText(file)))];
+        Assert.All(Blocks(page, "csharp"),
+            block => Assert.True(sources.Any(source => source.Contains(Squeezed(block))), $"No test has: {block}"));
 
-        IEnumerable<string> links = Regex.Matches(File.ReadAllText(InRoot(page)), @"\]\(([\w./-]+)(#[\w-]+)?\)").Select(match => match.Groups[1].Value);
+        IEnumerable<string> links =
+            Regex.Matches(File.ReadAllText(InRoot(page)), @"\]\(([\w./-]+)(#[\w-]+)?\)").Select(match => match.Groups[1].Value);
         Assert.All(links, link => Assert.True(Path.Exists(Path.Combine(Path.GetDirectoryName(InRoot(page))!, link)), link));
     }
 
@@ -56,7 +61,8 @@ public class ManualTests
     private static string InRoot(string path) => Path.Combine(Repository.Root, path);
 
     private static IEnumerable<string> Blocks(string page, string language) =>
-        Regex.Matches(File.ReadAllText(InRoot(page)), $"```{language}\n(.*?)```", RegexOptions.Singleline).Select(match => match.Groups[1].Value);
+        Regex.Matches(File.ReadAllText(InRoot(page)), $"```{language}\n(.*?)```", RegexOptions.Singleline)
+            .Select(match => match.Groups[1].Value);
 
     private static ToolRunner WithSamples()
     {
@@ -71,6 +77,7 @@ public class ManualTests
     private static void AssertRuns(ToolRunner tool, string command)
     {
         Outcome outcome = tool.Run("", [.. CommandLineParser.SplitCommandLine(command).Skip(1)]);
-        Assert.True(outcome.ExitCode == 0 || (outcome.ExitCode == 1 && command.Contains("--max-iter")), $"{command}: {outcome.ExitCode} {outcome.Error}");
+        Assert.True(outcome.ExitCode == 0 || (outcome.ExitCode == 1 && command.Contains("--max-iter")),
+            $"{command}: {outcome.ExitCode} {outcome.Error}");
     }
 }

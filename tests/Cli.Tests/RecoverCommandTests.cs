@@ -22,28 +22,34 @@ public sealed class RecoverCommandTests : IDisposable
     [Fact]
     public void The_report_has_the_fields_of_the_contract_and_the_refit_is_exact()
     {
-        JsonElement report = tool.Json("recover A.npy b.csv --lambda 0.01 --debias --repeat 2 --threads 2 --backend managed -o x.npy");
+        JsonElement report =
+            tool.Json("recover A.npy b.csv --lambda 0.01 --debias --repeat 2 --threads 2 --backend managed -o x.npy");
         Close.Vectors(truth, tool.Load("x.npy"), 1e-8);
-        Assert.Equal(["status", "solver", "backend", "iterations", "objective", "residual", "seconds"], report.EnumerateObject().Take(7).Select(field => field.Name));
-        Assert.Equal("converged working-set managed", $"{report.GetProperty("status")} {report.GetProperty("solver")} {report.GetProperty("backend")}");
+        Assert.Equal(["status", "solver", "backend", "iterations", "objective", "residual", "seconds"], report.EnumerateObject()
+            .Take(7).Select(field => field.Name));
+        Assert.Equal("converged working-set managed",
+            $"{report.GetProperty("status")} {report.GetProperty("solver")} {report.GetProperty("backend")}");
         Assert.Equal(["read", "prepare", "solve"], report.GetProperty("seconds").EnumerateObject().Select(field => field.Name));
     }
 
     [Fact]
     public void A_limit_exits_with_1_and_writes_the_answer_and_its_trace()
     {
-        JsonElement report = tool.Json("recover A.npy b.csv --lambda 0.1 --solver bdr --tol 0 --max-iter 25 --trace t.csv -o x.csv", exitCode: 1);
+        JsonElement report =
+            tool.Json("recover A.npy b.csv --lambda 0.1 --solver bdr --tol 0 --max-iter 25 --trace t.csv -o x.csv", exitCode: 1);
         string[] trace = File.ReadAllLines(tool.Folder["t.csv"]);
         Assert.Equal((25, 26, 90), (report.GetProperty("iterations").GetInt32(), trace.Length, tool.Load("x.csv").Length));
         Assert.StartsWith($"25,{report.GetProperty("objective").GetRawText()},", trace[^1]);
-        Assert.Equal("time-limit", tool.Json("recover A.npy b.csv --lambda 0.1 --time-limit 0 -o y.csv", exitCode: 1).GetProperty("status").GetString());
+        Assert.Equal("time-limit", tool.Json("recover A.npy b.csv --lambda 0.1 --time-limit 0 -o y.csv", exitCode: 1)
+            .GetProperty("status").GetString());
     }
 
     [Fact]
     public void An_answer_given_as_the_start_needs_no_iteration()
     {
         tool.Json("recover A.npy b.csv --lambda 0.05 --penalty mcp --gamma 4 -o x.csv");
-        Assert.Equal(0, tool.Json("recover A.npy b.csv --lambda 0.05 --penalty mcp --gamma 4 --start x.csv -o y.csv").GetProperty("iterations").GetInt32());
+        Assert.Equal(0, tool.Json("recover A.npy b.csv --lambda 0.05 --penalty mcp --gamma 4 --start x.csv -o y.csv")
+            .GetProperty("iterations").GetInt32());
     }
 
     [Fact]
@@ -102,7 +108,8 @@ public sealed class RecoverCommandTests : IDisposable
     [Fact]
     public void An_interruption_exits_with_130_and_writes_nothing()
     {
-        var host = new Host(TextWriter.Null, TextWriter.Null) { InputFolder = tool.Folder.Root, Interruption = new(canceled: true) };
+        var host =
+            new Host(TextWriter.Null, TextWriter.Null) { InputFolder = tool.Folder.Root, Interruption = new(canceled: true) };
         Assert.Equal(130, new Tool().Run(["recover", "A.npy", "b.csv", "--lambda", "1", "-o", tool.Folder["x.npy"]], host));
         Assert.False(File.Exists(tool.Folder["x.npy"]));
     }

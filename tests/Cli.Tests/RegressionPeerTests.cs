@@ -76,7 +76,8 @@ public class RegressionPeerTests
         int first = loss == "poisson" ? 4 : 0;
         for (int variant = first; variant < 8; variant++)
         {
-            string flags = (variant < 4 ? " --no-intercept" : "") + ((variant & 2) != 0 ? " --weights-file w.npy" : "") + (variant % 2 == 0 ? " --no-standardize" : "");
+            string flags = (variant < 4 ? " --no-intercept" : "") + ((variant & 2) != 0 ? " --weights-file w.npy" : "")
+                + (variant % 2 == 0 ? " --no-standardize" : "");
             JsonElement report = tool.Json(
                 FormattableString.Invariant($"fit --loss {loss} --penalty l1 --lambda {lambda} -o m.json{flags}"), 0,
                 table is null ? [path] : [path, "--target", table.ColumnNames[^1]]);
@@ -85,7 +86,8 @@ public class RegressionPeerTests
             fits.AddRange([model.Intercept, .. model.Coefficients]);
         }
 
-        var objectives = Python.Run($"path, loss = r'{path}', '{loss}'\n{Peers}", ("lam", lambda), ("first", first), ("ours", fits.ToArray()));
+        var objectives =
+            Python.Run($"path, loss = r'{path}', '{loss}'\n{Peers}", ("lam", lambda), ("first", first), ("ours", fits.ToArray()));
         Assert.Equal(loss == "squared" ? 8 : loss == "logistic" ? 4 : 0, objectives["sklearn"].Length);
         Assert.All(objectives["ours"].Zip(reported), pair => Close.Relative(pair.First, pair.Second, 1e-10));
         Assert.All(objectives["glmnet"].Zip(reported), pair => Close.Relative(pair.First, pair.Second, 1e-6));
@@ -96,7 +98,8 @@ public class RegressionPeerTests
     public void Table_1_of_the_SPDCAe_paper_keeps_its_ranking()
     {
         (SparseMatrix w8a, double[] labels) = Libsvm.Read(Needs.Shared("data/w8a.gz"));
-        double Iterations(string method, int runs) => Enumerable.Range(0, runs).Average(seed => SpdcaeExperiments.Logistic(method, w8a, labels, seed, 2000)[^1]);
+        double Iterations(string method, int runs) =>
+            Enumerable.Range(0, runs).Average(seed => SpdcaeExperiments.Logistic(method, w8a, labels, seed, 2000)[^1]);
         double[] counts = [Iterations("SPDCAe1", 5), Iterations("PDCAe1", 5), Iterations("ADCA", 1), Iterations("pDCAe", 1)];
         Assert.InRange(counts[0], 35, 65);
         Assert.Equal(counts.Order(), counts);
@@ -106,11 +109,13 @@ public class RegressionPeerTests
     [Fact]
     public void Table_2_of_the_SPDCAe_paper_keeps_its_ranking()
     {
-        HittingTimes[][] runs = [.. Enumerable.Range(0, 3).Select(seed => SpdcaeExperiments.Poisson(["SPDCAe1", "PDCAe1", "SPDCAe0", "PDCAe0"], seed, 500))];
+        HittingTimes[][] runs = [.. Enumerable.Range(0, 3)
+            .Select(seed => SpdcaeExperiments.Poisson(["SPDCAe1", "PDCAe1", "SPDCAe0", "PDCAe0"], seed, 500))];
         double Iterations(int method) => runs.Average(run => run[method].Iterations[^1]);
         Assert.True(Iterations(0) < Iterations(1) && Iterations(1) < 200, $"{Iterations(0)} and {Iterations(1)}");
 
         // The monotone methods do not get there, so they are ranked by how close they come.
-        Assert.All(runs, run => Assert.True(run[2].LastGap > 1e-5 && run[3].LastGap > run[2].LastGap, $"{run[2].LastGap} and {run[3].LastGap}"));
+        Assert.All(runs, run => Assert.True(
+            run[2].LastGap > 1e-5 && run[3].LastGap > run[2].LastGap, $"{run[2].LastGap} and {run[3].LastGap}"));
     }
 }

@@ -21,14 +21,17 @@ public class SampleTests
         using Process service = Process.Start(Start("GapService", "--urls", "http://127.0.0.1:0"))!;
         try
         {
-            using var client = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = await ListeningAddress(service) };
+            using var client =
+                new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = await ListeningAddress(service) };
             client.DefaultRequestHeaders.ExpectContinue = true;
             Task<HttpResponseMessage> Post(string samples) =>
                 client.PostAsync("/fill", new StringContent($"{{\"samples\": [{samples}]}}", Encoding.UTF8, "application/json"));
 
-            string wave = string.Join(',', Enumerable.Range(0, 400).Select(i => i is >= 200 and < 210 ? "null" : JsonSerializer.Serialize(Math.Sin(0.3 * i))));
+            string wave = string.Join(',', Enumerable.Range(0, 400)
+                .Select(i => i is >= 200 and < 210 ? "null" : JsonSerializer.Serialize(Math.Sin(0.3 * i))));
             foreach (HttpResponseMessage response in await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => Post(wave))))
-                Assert.Equal(Math.Sin(0.3 * 205), JsonElement.Parse(await response.Content.ReadAsStringAsync()).GetProperty("samples")[205].GetDouble(), 0.05);
+                Assert.Equal(Math.Sin(0.3 * 205), JsonElement.Parse(await response.Content.ReadAsStringAsync())
+                    .GetProperty("samples")[205].GetDouble(), 0.05);
 
             Assert.Contains("Every sample is missing", await (await Post("null, null")).Content.ReadAsStringAsync());
             Assert.Equal(HttpStatusCode.BadRequest, (await Post("\"one\"")).StatusCode);

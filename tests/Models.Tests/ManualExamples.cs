@@ -64,7 +64,8 @@ public class ManualExamples
 
         double[] coefficients = new double[features.Columns];
         best.CopyTo(coefficients);
-        var model = new RegressionModel(RegressionLoss.Logistic, penalty with { Lambda = best.Lambda }, coefficients, best.Intercept);
+        var model =
+            new RegressionModel(RegressionLoss.Logistic, penalty with { Lambda = best.Lambda }, coefficients, best.Intercept);
         double probability = model.Predict(row);
         model.Save(stream);
         #endregion
@@ -89,7 +90,8 @@ public class ManualExamples
     [Fact]
     public void Service()
     {
-        (DenseMatrix matrix, double[] b, double[] x, CancellationToken token) = (problem.A, problem.B, new double[Columns], new(canceled: true));
+        (DenseMatrix matrix, double[] b, double[] x, CancellationToken token) =
+            (problem.A, problem.B, new double[Columns], new(canceled: true));
         #region service
         // At start-up:
         using var recovery = new SparseRecovery(matrix, Penalty.L1MinusL2(0.01));

@@ -49,14 +49,18 @@ public class MatrixTests
     public void A_matrix_prepared_for_solving_has_the_same_columns(Storage storage, bool uniform)
     {
         var random = new Random(4);
-        var dense = DenseMatrix.RowMajor(random.ThinnedMatrix(30, 9, 0.5).ToArray().Select(v => uniform && v != 0 ? -2.5 : v).ToArray(), 30, 9);
+        var dense = DenseMatrix.RowMajor(
+            random.ThinnedMatrix(30, 9, 0.5).ToArray().Select(v => uniform && v != 0 ? -2.5 : v).ToArray(), 30, 9);
         SparseMatrix prepared = ((SparseMatrix)dense.StoredAs(storage)).ForSolving();
-        double[] weights = random.Gaussian(30), column = [.. Enumerable.Range(0, 30).Select(i => dense[i, 4])], sum = new double[30];
+        double[] weights = random.Gaussian(30);
+        double[] column = [.. Enumerable.Range(0, 30).Select(i => dense[i, 4])];
+        double[] sum = new double[30];
         prepared.Compressed(4).AddScaled(2, sum);
         prepared.Compressed(4).AddWeighted(3, weights, sum);
         Close.Vectors([.. column.Zip(weights, (v, w) => 2 * v + 3 * v * w)], sum, 1e-14);
         (double first, double second) = prepared.Compressed(4).Moments(weights);
-        Close.Vectors([column.Zip(weights, (v, w) => v * w).Sum(), column.Zip(weights, (v, w) => v * v * w).Sum()], [first, second], 1e-14);
+        Close.Vectors(
+            [column.Zip(weights, (v, w) => v * w).Sum(), column.Zip(weights, (v, w) => v * v * w).Sum()], [first, second], 1e-14);
     }
 
     [Theory]
@@ -72,14 +76,16 @@ public class MatrixTests
             double[] y = random.Gaussian(rows, 1e60), product = new double[2001], exact = a.Transpose().Times(y);
             var coarse = new CoarseMatrix((DenseMatrix)a.StoredAs(storage), new double[2001], [.. Enumerable.Repeat(1.0, 2001)]);
             coarse.MultiplyTransposed(y, product);
-            double worst = Enumerable.Range(0, 2001).Max(j => Math.Abs(product[j] - exact[j]) / y.Select((v, i) => Math.Abs(v * a[i, j])).Sum());
+            double worst = Enumerable.Range(0, 2001)
+                .Max(j => Math.Abs(product[j] - exact[j]) / y.Select((v, i) => Math.Abs(v * a[i, j])).Sum());
             Assert.InRange(worst / coarse.RelativeError, 0.1, 1);
         }
     }
 
     [Fact]
     public void A_size_that_overflows_32_bits_is_refused() =>
-        Assert.Contains("4294967296 values", Assert.Throws<ArgumentException>(() => DenseMatrix.RowMajor(default, 65536, 65536)).Message);
+        Assert.Contains(
+            "4294967296 values", Assert.Throws<ArgumentException>(() => DenseMatrix.RowMajor(default, 65536, 65536)).Message);
 
     [Theory]
     [InlineData(new[] { 0, 2, 2 }, new[] { 1, 0 }, "In row 0, column index 0")]
@@ -87,7 +93,8 @@ public class MatrixTests
     [InlineData(new[] { 0, 5, 2 }, new[] { 0, 1 }, "starts[1] is 5")]
     [InlineData(new[] { 0, 2 }, new[] { 0, 1 }, "need 3 starts")]
     public void A_broken_sparse_structure_is_refused(int[] starts, int[] indices, string message) =>
-        Assert.Contains(message, Assert.Throws<ArgumentException>(() => SparseMatrix.Csr(starts, indices, new double[2], 2, 3)).Message);
+        Assert.Contains(
+            message, Assert.Throws<ArgumentException>(() => SparseMatrix.Csr(starts, indices, new double[2], 2, 3)).Message);
 
     private sealed class Quartic : IRowFunction
     {

@@ -11,7 +11,8 @@ public class SimdFunctionTests
     [Fact]
     public void Exp_saturates_and_keeps_NaN()
     {
-        Assert.Equal([0, 0, double.PositiveInfinity, double.PositiveInfinity], new[] { -800, double.NegativeInfinity, 800, 1e300 }.Select(Exp));
+        Assert.Equal([0, 0, double.PositiveInfinity, double.PositiveInfinity],
+            new[] { -800, double.NegativeInfinity, 800, 1e300 }.Select(Exp));
         Assert.True(double.IsNaN(Exp(double.NaN)));
     }
 
@@ -30,7 +31,8 @@ public class SimdFunctionTests
     {
         double[] wide = new double[8];
         Simd.Exp(Lanes512.Of(x)).Store(wide, 0);
-        Assert.Equal(wide[7], Simd.Exp(Lane.Of(x)).Sum(), Math.Abs(wide[7]) is < double.MaxValue and double size ? 1e-15 * size : 0);
+        Assert.Equal(
+            wide[7], Simd.Exp(Lane.Of(x)).Sum(), Math.Abs(wide[7]) is < double.MaxValue and double size ? 1e-15 * size : 0);
         return wide[0];
     }
 }

@@ -38,7 +38,8 @@ public class VectorsTests
     public void A_shifted_overlap_and_a_wrong_length_are_refused()
     {
         double[] x = new double[20];
-        Assert.Contains("overlaps", Assert.Throws<ArgumentException>(() => Vectors.Scale(2, x.AsSpan(0, 10), x.AsSpan(1, 10))).Message);
+        Assert.Contains(
+            "overlaps", Assert.Throws<ArgumentException>(() => Vectors.Scale(2, x.AsSpan(0, 10), x.AsSpan(1, 10))).Message);
         Assert.Contains("19 values", Assert.Throws<ArgumentException>(() => Vectors.Dot(x, x.AsSpan(1))).Message);
     }
 

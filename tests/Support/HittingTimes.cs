@@ -2,7 +2,9 @@ using HpcDc.Solvers;
 
 namespace HpcDc.Testing;
 
-/// <summary>Records the first iteration whose objective is within each relative gap of the best, and stops at the last gap.</summary>
+/// <summary>
+/// Records the first iteration whose objective is within each relative gap of the best, and stops at the last gap.
+/// </summary>
 public sealed class HittingTimes(double best, params double[] gaps) : ISolveObserver
 {
     /// <summary>Infinite for a gap that was not reached.</summary>

@@ -1,17 +1,22 @@
 namespace HpcDc.Testing;
 
 /// <summary>The penalties as the docs state them, written without the library, by their command-line names.</summary>
-public sealed record PenaltyDefinition(string Name, double Lambda, double Parameter, bool Nonnegative = false, double[]? Factors = null)
+public sealed record PenaltyDefinition(
+    string Name, double Lambda, double Parameter, bool Nonnegative = false, double[]? Factors = null)
 {
     public double Value(double[] x)
     {
         if (Nonnegative && x.Any(v => v < 0))
             return double.PositiveInfinity;
         double sum = x.Select((v, j) => OfMagnitude(Math.Abs(v), Lambda * Factor(j))).Sum();
-        return Name.EndsWith("l1-l2", StringComparison.Ordinal) ? sum - Lambda * Math.Sqrt(x.Select((v, j) => Math.Pow(Factor(j) * v, 2)).Sum()) : sum;
+        return Name.EndsWith("l1-l2", StringComparison.Ordinal)
+            ? sum - Lambda * Math.Sqrt(x.Select((v, j) => Math.Pow(Factor(j) * v, 2)).Sum())
+            : sum;
     }
 
-    /// <summary>The steepest descent of loss plus penalty along any one coordinate, by one-sided differences. Zero at a stationary point.</summary>
+    /// <summary>
+    /// The steepest descent of loss plus penalty along any one coordinate, by one-sided differences. Zero at a stationary point.
+    /// </summary>
     public double SteepestDescent(double[] x, double[] lossGradient)
     {
         double steepest = 0, here = Value(x);

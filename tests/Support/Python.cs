@@ -26,13 +26,15 @@ public static class Python
             script.Append(name).Append(" = ").AppendLine(Expression(value, folder, name));
         script.AppendLine(code).AppendLine("for key, value in out.items(): np.asarray(value, dtype=float).tofile(key + '.out')");
 
-        var start = new ProcessStartInfo(Executable, ["-B", folder.Write("script.py", script.ToString())]) { WorkingDirectory = folder.Root };
+        var start = new ProcessStartInfo(
+            Executable, ["-B", folder.Write("script.py", script.ToString())]) { WorkingDirectory = folder.Root };
         start.Environment["PYTHONPATH"] = reference;
         start.Environment["OPENBLAS_NUM_THREADS"] = "1";
         Outcome outcome = Shell.Run(start);
         Assert.True(outcome.ExitCode == 0, outcome.Error);
         return Directory.GetFiles(folder.Root, "*.out").ToDictionary(
-            path => Path.GetFileNameWithoutExtension(path), path => MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(path)).ToArray());
+            path => Path.GetFileNameWithoutExtension(path),
+            path => MemoryMarshal.Cast<byte, double>(File.ReadAllBytes(path)).ToArray());
     }
 
     private static string Expression(object value, ScratchFolder folder, string name)

@@ -5,7 +5,9 @@ public static class Repository
 {
     public static string Root { get; } = FindRoot();
 
-    /// <summary>The folder with the reference implementations and real data: HPCDC_SHARED, or "shared" beside the checkout.</summary>
+    /// <summary>
+    /// The folder with the reference implementations and real data: HPCDC_SHARED, or "shared" beside the checkout.
+    /// </summary>
     public static string Shared { get; } =
         Path.GetFullPath(Environment.GetEnvironmentVariable("HPCDC_SHARED") ?? Path.Combine(Root, "..", "shared"));
 

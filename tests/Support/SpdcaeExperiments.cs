@@ -9,10 +9,13 @@ public static class SpdcaeExperiments
 
     private static readonly Penalty Penalty = Penalty.L1MinusL2(1e-3);
 
-    /// <summary>Table 1: the iterations of a method, by its name there, to gaps of 1e-2, 1e-4, 1e-6 and 1e-8 from a random start.</summary>
+    /// <summary>
+    /// Table 1: the iterations of a method, by its name there, to gaps of 1e-2, 1e-4, 1e-6 and 1e-8 from a random start.
+    /// </summary>
     public static double[] Logistic(string method, Matrix w8a, double[] labels, int seed, int limit)
     {
-        var loss = new LinearLoss(new DesignMatrix(w8a).CreateOperator(), RowLoss.Logistic(w8a.Rows, labels.Select(_ => 1.0 / labels.Length).ToArray()));
+        var loss = new LinearLoss(new DesignMatrix(w8a)
+            .CreateOperator(), RowLoss.Logistic(w8a.Rows, labels.Select(_ => 1.0 / labels.Length).ToArray()));
         loss.Loss.SetTargets([.. labels.Select(label => Math.Max(label, 0))]);
         DcProblem problem = Penalty.AddTo(loss);
         Solver solver = method switch
@@ -23,7 +26,8 @@ public static class SpdcaeExperiments
             _ => new Adca(problem),
         };
         var random = new Random(seed);
-        return Run(solver, [.. Enumerable.Range(0, w8a.Columns).Select(_ => random.NextDouble())], new(W8aOptimum, 1e-2, 1e-4, 1e-6, 1e-8), limit).Iterations;
+        return Run(solver, [.. Enumerable.Range(0, w8a.Columns).Select(_ => random.NextDouble())],
+            new(W8aOptimum, 1e-2, 1e-4, 1e-6, 1e-8), limit).Iterations;
     }
 
     /// <summary>Table 2: the iterations of each method to gaps from 1e-1 to 1e-5, on a random instance.</summary>
@@ -39,7 +43,8 @@ public static class SpdcaeExperiments
 
         Spdcae Method(string name) => new(
             (Penalty with { Nonnegative = true }).AddTo(loss),
-            new() { Lipschitz = name[0] == 'S' ? 0.1 : 1e-5, StepSearch = name[^1] == '0' ? StepSearch.Monotone : StepSearch.NonMonotone },
+            new() { Lipschitz = name[0] == 'S' ? 0.1 : 1e-5,
+                StepSearch = name[^1] == '0' ? StepSearch.Monotone : StepSearch.NonMonotone },
             name[0] == 'S' ? new SplitGradientMetric(a) : null);
         double[] Ones() => [.. Enumerable.Repeat(1.0, 5000)];
         double best = Method("PDCAe1").Solve(Ones(), new() { Tolerance = 0, MaxIterations = 250 }).Objective;

@@ -28,7 +28,8 @@ public static class Synthetic
 
     /// <summary>A densely stored matrix in which each entry is standard normal with that probability, else zero.</summary>
     public static DenseMatrix ThinnedMatrix(this Random random, int rows, int columns, double density) =>
-        DenseMatrix.RowMajor(random.Gaussian(rows * columns).Select(v => random.NextDouble() < density ? v : 0).ToArray(), rows, columns);
+        DenseMatrix.RowMajor(
+            random.Gaussian(rows * columns).Select(v => random.NextDouble() < density ? v : 0).ToArray(), rows, columns);
 
     /// <summary>The same entries in another storage.</summary>
     public static Matrix StoredAs(this DenseMatrix matrix, Storage storage)
@@ -55,7 +56,8 @@ public static class Synthetic
 
     /// <summary>Ax by the definition, independent of the kernels.</summary>
     public static double[] Times(this Matrix matrix, double[] x) =>
-        [.. Enumerable.Range(0, matrix.Rows).Select(row => Enumerable.Range(0, matrix.Columns).Sum(column => matrix[row, column] * x[column]))];
+        [.. Enumerable.Range(0, matrix.Rows)
+            .Select(row => Enumerable.Range(0, matrix.Columns).Sum(column => matrix[row, column] * x[column]))];
 }
 
 public enum Storage

@@ -53,11 +53,8 @@ internal static partial class Summary
     /// <summary>
     /// A cell of the user's text. An apostrophe keeps a spreadsheet from running it or from turning it into a number.
     /// </summary>
-    public static string Text(string text)
-    {
-        string cell = (Reinterpreted().IsMatch(text) ? "'" : "") + text.ReplaceLineEndings(" ");
-        return cell.AsSpan().ContainsAny("\",;\t") ? $"\"{cell.Replace("\"", "\"\"")}\"" : cell;
-    }
+    public static string Text(string text) =>
+        Columns.Quote((Reinterpreted().IsMatch(text) ? "'" : "") + text.ReplaceLineEndings(" "));
 
     // A formula; an apostrophe, so that removing one always gives the text back; or what passes for a number, date or
     // time, unless it is a short whole number, which survives.

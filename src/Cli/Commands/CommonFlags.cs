@@ -14,7 +14,8 @@ internal sealed class CommonFlags
 
     public InputOption Start { get; } = new("--start", "The point to start from.");
 
-    public Option<int?> Threads { get; } = Flags.Count("--threads", "N", "The threads to use; by default all that are allotted.", most: 1024);
+    public Option<int?> Threads { get; } =
+        Flags.Count("--threads", "N", "The threads to use; by default all that are allotted.", most: 1024);
 
     public Option<BackendKind?> Backend { get; } = BackendFlag();
 
@@ -22,13 +23,15 @@ internal sealed class CommonFlags
 
     public OutputOption Plot { get; } = new("--plot", "Draws the result, as .png or .svg.");
 
-    public Option<int?> Repeat { get; } = Flags.Count("--repeat", "N", "Prepares and solves N times from scratch, and reports the fastest.");
+    public Option<int?> Repeat { get; } =
+        Flags.Count("--repeat", "N", "Prepares and solves N times from scratch, and reports the fastest.");
 
     public Option<bool> Json { get; } = JsonFlag();
 
     public ReadFlags Reading { get; } = new();
 
-    public Option[] All => [Tolerance, MaxIterations, TimeLimit, Start, Threads, Backend, Trace, Plot, Repeat, Json, .. Reading.All];
+    public Option[] All =>
+        [Tolerance, MaxIterations, TimeLimit, Start, Threads, Backend, Trace, Plot, Repeat, Json, .. Reading.All];
 
     public static Option<bool> JsonFlag() => Flags.Switch("--json", "Prints the report as one JSON object.");
 
@@ -37,5 +40,6 @@ internal sealed class CommonFlags
         ("auto", BackendKind.Auto), ("mkl", BackendKind.Mkl), ("openblas", BackendKind.OpenBlas), ("managed", BackendKind.Managed));
 
     /// <summary>The flag outranks HPCDC_BACKEND.</summary>
-    public static Backend LoadBackend(BackendKind? kind) => kind is BackendKind named ? Native.Backend.Load(named) : Native.Backend.Default;
+    public static Backend LoadBackend(BackendKind? kind) =>
+        kind is BackendKind named ? Native.Backend.Load(named) : Native.Backend.Default;
 }

@@ -4,22 +4,24 @@ namespace HpcDc.Cli;
 
 internal sealed class FitCommand : SolvingCommand
 {
-    private const int MostListed = 200;
-
     private readonly TrainingFlags training = new();
     private readonly OutputOption output = OutputOption.Primary("Where to write the model, as JSON.");
     private readonly PenaltyFlags penaltyFlags = new(PenaltyKind.Mcp);
-    private readonly InputOption factorsFile = new("--penalty-factors", "A factor on lambda for each feature; 0 leaves one unpenalised.");
-    private readonly Option<double?> lambda = Flags.Nonnegative("--lambda", "L", "The strength of the penalty; by default it is cross-validated.");
+    private readonly InputOption factorsFile =
+        new("--penalty-factors", "A factor on lambda for each feature; 0 leaves one unpenalised.");
+    private readonly Option<double?> lambda =
+        Flags.Nonnegative("--lambda", "L", "The strength of the penalty; by default it is cross-validated.");
     private readonly PathFlags pathFlags = new();
     private readonly Option<bool> noIntercept = Flags.Switch("--no-intercept", "Fits without an intercept.");
-    private readonly Option<bool> noStandardize = Flags.Switch("--no-standardize", "Penalises the coefficients in the data's own units.");
+    private readonly Option<bool> noStandardize =
+        Flags.Switch("--no-standardize", "Penalises the coefficients in the data's own units.");
     private readonly Option<RegressionSolver?> solver = Flags.Choice<RegressionSolver>("--solver", "The method.");
 
     public FitCommand()
         : base("fit", "Fits a sparse linear, logistic or Poisson model.",
             "hpcdc fit samples/data/regression.csv --target yield -o out/model.json --plot out/path.png") =>
-        Declare([.. training.All, output, .. penaltyFlags.All, factorsFile, lambda, .. pathFlags.All, noIntercept, noStandardize, solver]);
+        Declare([.. training.All, output, .. penaltyFlags.All, factorsFile, lambda, .. pathFlags.All, noIntercept,
+            noStandardize, solver]);
 
     protected override Report Solve(Job job)
     {
@@ -39,7 +41,8 @@ internal sealed class FitCommand : SolvingCommand
         double[] coefficients = new double[features], targets = data.Targets.Values;
         (double intercept, double chosenLambda) = (0, penalty.Lambda);
         (RegressionPath? path, CrossValidation? validation) = (null, null);
-        (SparseRegression regression, SolveResult result) = job.Run(() => new SparseRegression(data.Features, penalty, options), (model, limits) =>
+        SparseRegression Prepare() => new(data.Features, penalty, options);
+        (SparseRegression regression, SolveResult result) = job.Run(Prepare, (model, limits) =>
         {
             start.CopyTo(coefficients, 0);
             intercept = startIntercept;
@@ -51,26 +54,31 @@ internal sealed class FitCommand : SolvingCommand
             PathPoint chosen = validation is null ? path.Points[^1] : pathFlags.Choose(job, validation);
             chosen.CopyTo(coefficients);
             (intercept, chosenLambda) = (chosen.Intercept, chosen.Lambda);
-            return validation?.Status == SolveStatus.TimeLimit ? chosen.Result with { Status = SolveStatus.TimeLimit } : chosen.Result;
-        });
+            bool foldsStopped =
+                chosen.Result.Converged && validation?.Status is SolveStatus.IterationLimit or SolveStatus.TimeLimit;
+            return foldsStopped ? chosen.Result with { Status = validation!.Status } : chosen.Result;
+        }, sharedAs: (data.Source, penalty, options));
 
         var fitted = new RegressionModel(options.Loss, penalty with { Lambda = chosenLambda }, coefficients, intercept)
         {
             Features = data.Names,
+            IndexBase = data.IndexBase,
             Classes = data.Targets.Classes,
             Target = data.Targets.Name,
             Standardized = options.Standardize,
         };
         job.Files.Write(job.Files.Output(output)!, fitted.Save);
-        Report report = Describe(new(regression.SolverName, result), fitted, data, path, validation);
-        WarnIfSeparated(job, fitted, data);
+        var report = new Report(regression.SolverName, result);
+        FitSummary.AddTo(report, fitted, path, validation);
+        foreach (string warning in FitSummary.Warnings(fitted, data, result, validation))
+            job.Note(warning);
 
         if (job.PlotPath is not null || pathFlags.WantsTable(job))
         {
             path ??= regression.SolvePath(targets, pathOptions, cancellationToken: job.Interruption);
-            pathFlags.WriteTable(job, path, validation, data);
+            pathFlags.WriteTable(job, path, validation, fitted);
             if (job.PlotPath is not null)
-                PathPlot.Save(job, path, validation, chosenLambda, data);
+                PathPlot.Save(job, path, validation, fitted, data.Features);
         }
         return report;
     }
@@ -85,47 +93,8 @@ internal sealed class FitCommand : SolvingCommand
         RegressionModel earlier = PredictCommand.LoadModel(path);
         return earlier.Coefficients.Length == features
             ? (earlier.Coefficients.ToArray(), earlier.Intercept)
-            : throw new UsageException($"{path} has {earlier.Coefficients.Length} coefficients, but there are {features} features.");
-    }
-
-    private static Report Describe(Report report, RegressionModel model, TrainingData data, RegressionPath? path, CrossValidation? validation)
-    {
-        int[] selected = [.. Enumerable.Range(0, model.Coefficients.Length).Where(j => model.Coefficients[j] != 0)];
-        report.Add("loss", Flags.Spell(model.Loss));
-        report.Add("penalty", Penalty.NameOf(model.Penalty.Kind));
-        report.Add("lambda", model.Penalty.Lambda);
-        if (path is not null)
-        {
-            int converged = path.Points.Count(point => point.Result.Converged);
-            report.Add("path", new Fields { { "lambdas", path.Points.Count }, { "converged", converged }, { "end", Flags.Spell(path.End) } });
-        }
-        if (validation is not null)
-        {
-            int k = path!.Points.TakeWhile(point => point.Lambda != model.Penalty.Lambda).Count();
-            report.Add("validation", new Fields
-            {
-                { "error", validation.Errors[k] }, { "standardError", validation.StandardErrors[k] }, { "folds", Flags.Spell(validation.Status) },
-            });
-        }
-        report.Add("positiveClass", model.Classes?[1]);
-        report.Add("intercept", model.Intercept);
-        report.Add("nonzeros", selected.Length);
-        if (selected.Length <= MostListed)
-            report.Add("selected", Array.ConvertAll(selected, j => new Fields { { "feature", data.NameOf(j) }, { "coefficient", model.Coefficients[j] } }));
-        return report;
-    }
-
-    private static void WarnIfSeparated(Job job, RegressionModel model, TrainingData data)
-    {
-        if (model.Loss != RegressionLoss.Logistic || (model.Penalty.IsConvex && model.Penalty.Lambda > 0))
-            return;
-        double[] probabilities = new double[data.Features.Rows];
-        model.Predict(data.Features, probabilities);
-        if (Vectors.Distance(probabilities, data.Targets.Values) < 0.01)
-        {
-            job.Note("The selected features separate the classes, so the coefficients could grow without end and their size means nothing. " +
-                "--penalty l1 or elastic-net keeps them bounded.");
-        }
+            : throw new UsageException(
+                $"{path} has {earlier.Coefficients.Length} coefficients, but there are {features} features.");
     }
 
     private RegressionOptions ReadOptions(Job job, TrainingData data) => new()
@@ -136,6 +105,6 @@ internal sealed class FitCommand : SolvingCommand
         Solver = job.Get(solver) ?? RegressionSolver.Auto,
         Intercept = !job.Get(noIntercept),
         Standardize = !job.Get(noStandardize),
-        Weights = data.Weights,
+        Weights = data.Weights.Length > 0 ? data.Weights : default(ReadOnlyMemory<double>),
     };
 }

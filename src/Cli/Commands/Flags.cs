@@ -31,12 +31,15 @@ internal sealed class OutputOption : Option<string>
 /// <summary>Makes flags that check their own values. One that is absent reads as null.</summary>
 internal static class Flags
 {
-    public static Option<bool> Switch(string name, string description) => new(name) { Description = description, Arity = ArgumentArity.Zero };
+    public static Option<bool> Switch(string name, string description) =>
+        new(name) { Description = description, Arity = ArgumentArity.Zero };
 
-    public static Option<string> Text(string name, string value, string description) => new(name) { Description = description, HelpName = value };
+    public static Option<string> Text(string name, string value, string description) =>
+        new(name) { Description = description, HelpName = value };
 
     /// <summary>A flag that may be given several times.</summary>
-    public static Option<string[]> Texts(string name, string value, string description) => new(name) { Description = description, HelpName = value };
+    public static Option<string[]> Texts(string name, string value, string description) =>
+        new(name) { Description = description, HelpName = value };
 
     public static Option<double?> Nonnegative(string name, string value, string description) =>
         Number(name, value, description, "a finite number that is not negative", number => number >= 0 && double.IsFinite(number));
@@ -44,7 +47,8 @@ internal static class Flags
     public static Option<double?> Positive(string name, string value, string description) =>
         Number(name, value, description, "a finite number above zero", number => number > 0 && double.IsFinite(number));
 
-    public static Option<double?> Number(string name, string value, string description, string requirement, Func<double, bool> accepts) =>
+    public static Option<double?> Number(
+        string name, string value, string description, string requirement, Func<double, bool> accepts) =>
         Parsed<double>(name, value, description, requirement, text =>
             (text == "inf" ? double.PositiveInfinity
                 : double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out double parsed) ? parsed
@@ -58,10 +62,12 @@ internal static class Flags
     public static Option<T?> Choice<T>(string name, string description) where T : struct, Enum =>
         Choice(name, description, Array.ConvertAll(Enum.GetValues<T>(), member => (Spell(member), member)));
 
-    public static Option<T?> Choice<T>(string name, string description, params (string Spelling, T Value)[] choices) where T : struct
+    public static Option<T?> Choice<T>(
+        string name, string description, params (string Spelling, T Value)[] choices) where T : struct
     {
         string[] spellings = Array.ConvertAll(choices, choice => choice.Spelling);
-        return Parsed<T>(name, "NAME", $"{description} [{string.Join(", ", spellings)}]", $"one of {string.Join(", ", spellings)}", text =>
+        return Parsed<T>(
+            name, "NAME", $"{description} [{string.Join(", ", spellings)}]", $"one of {string.Join(", ", spellings)}", text =>
             Array.IndexOf(spellings, text.ToLowerInvariant()) is >= 0 and int index ? choices[index].Value : null);
     }
 

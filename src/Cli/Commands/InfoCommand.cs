@@ -10,7 +10,8 @@ internal sealed class InfoCommand : ToolCommand
     private readonly Option<bool> json = CommonFlags.JsonFlag();
 
     public InfoCommand()
-        : base("info", "Shows the provider, the vector width and the threads that a solve would use.", "hpcdc info --backend managed") =>
+        : base("info", "Shows the provider, the vector width and the threads that a solve would use.",
+            "hpcdc info --backend managed") =>
         Declare(backend, json);
 
     public override ExitCode Execute(ParseResult parsed, Host host)

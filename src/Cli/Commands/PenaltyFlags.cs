@@ -15,7 +15,8 @@ internal sealed class PenaltyFlags(PenaltyKind byDefault)
     private readonly Option<bool> nonnegative = Flags.Switch("--nonnegative", "Keeps every coefficient at zero or above.");
 
     private readonly Option<double?> l1Ratio =
-        Flags.Number("--l1-ratio", "A", "The share of l1 in elastic-net; by default 0.5.", "from 0 to 1", ratio => ratio is >= 0 and <= 1);
+        Flags.Number(
+            "--l1-ratio", "A", "The share of l1 in elastic-net; by default 0.5.", "from 0 to 1", ratio => ratio is >= 0 and <= 1);
 
     public Option[] All => [kind, cap, gamma, epsilon, l1Ratio, nonnegative];
 
@@ -33,7 +34,8 @@ internal sealed class PenaltyFlags(PenaltyKind byDefault)
         foreach (Option<double?> flag in (ReadOnlySpan<Option<double?>>)[cap, gamma, epsilon, l1Ratio])
         {
             if (flag != shape && job.Get(flag) is not null)
-                throw new UsageException($"{flag.Name} does not apply to the penalty {Penalty.NameOf(chosen)}. Choose another with --penalty.");
+                throw new UsageException(
+                    $"{flag.Name} does not apply to the penalty {Penalty.NameOf(chosen)}. Choose another with --penalty.");
         }
         if (shape == cap && job.Get(cap) is null)
             throw new UsageException($"The penalty {Penalty.NameOf(chosen)} needs --cap.");

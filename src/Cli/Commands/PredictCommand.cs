@@ -6,7 +6,8 @@ internal sealed class PredictCommand : ToolCommand
 {
     private readonly InputArgument modelFile = new("MODEL", "A model that fit wrote.");
     private readonly InputArgument dataFile = new("DATA", "The rows to predict. A table's columns are matched by name.");
-    private readonly OutputOption output = OutputOption.Primary("Where to write a prediction for each row; for classes, the label and its probabilities.");
+    private readonly OutputOption output =
+        OutputOption.Primary("Where to write a prediction for each row; for classes, the label and its probabilities.");
     private readonly Option<bool> json = CommonFlags.JsonFlag();
     private readonly ReadFlags reading = new();
 
@@ -36,11 +37,14 @@ internal sealed class PredictCommand : ToolCommand
         Matrix rows = ReadRows(files, files.Input(dataFile), ref model, host);
         double[] predictions = new double[rows.Rows];
         model.Predict(rows, predictions);
+        if (Vectors.IndexOfNonFinite(predictions) is >= 0 and int row)
+            throw new UsageException($"{files.Input(dataFile)}: the prediction of row {row + 1} overflows. Check its values.");
 
         if (model.Loss == RegressionLoss.Logistic && outputPath.EndsWith(".csv", StringComparison.OrdinalIgnoreCase))
             files.WriteText(outputPath, writer => WriteClasses(writer, model.Classes ?? ["0", "1"], predictions));
         else
-            files.WriteMatrix(outputPath, DenseMatrix.ColumnMajor(predictions, rows.Rows, 1), [model.Loss == RegressionLoss.Logistic ? "probability" : "prediction"]);
+            files.WriteMatrix(outputPath, DenseMatrix.ColumnMajor(predictions, rows.Rows, 1),
+                [model.Loss == RegressionLoss.Logistic ? "probability" : "prediction"]);
         host.Interruption.ThrowIfCancellationRequested();
         files.Commit();
 
@@ -52,26 +56,39 @@ internal sealed class PredictCommand : ToolCommand
     {
         int features = model.Coefficients.Length;
         FileFormat format = MatrixFile.Detect(path);
+        ReadOptions likeTraining =
+            files.Reading with { MinimumColumns = features, IndexBase = files.Reading.IndexBase ?? model.IndexBase };
         Matrix rows = format switch
         {
             FileFormat.Table => ReadTable(Table.Read(path, files.Reading), path, model),
-            FileFormat.Libsvm => Libsvm.Read(path, files.Reading with { MinimumColumns = features }).Features,
+            FileFormat.Libsvm => Libsvm.Read(path, likeTraining).Features,
             _ => files.ReadMatrix(path),
         };
+        if (format == FileFormat.Npy && rows.Columns == 1 && rows.Rows == features)
+            rows = rows.Transpose();
         if (format == FileFormat.Libsvm && rows.Columns > features)
         {
-            host.Note($"{path} has features beyond the model's {features}. They were never seen in training, and count for nothing.");
-            model = new(model.Loss, model.Penalty, [.. model.Coefficients, .. new double[rows.Columns - features]], model.Intercept) { Classes = model.Classes };
+            host.Note(
+                $"{path} has features beyond the model's {features}. They were never seen in training, and count for nothing.");
+            model = new(model.Loss, model.Penalty, [.. model.Coefficients, .. new double[rows.Columns - features]],
+                model.Intercept) { Classes = model.Classes };
         }
         return rows.Columns == model.Coefficients.Length
             ? rows
-            : throw new UsageException($"{path} has {rows.Columns} columns and none can be matched by name, but the model has {features} features.");
+            : throw new UsageException(
+                $"{path} has {rows.Columns} columns and none can be matched by name, but the model has {features} features.");
     }
 
-    private static DenseMatrix ReadTable(Table table, string path, RegressionModel model) => table.ToMatrix(
-        table.HasHeader && model.Features is not null
-            ? [.. model.Features.Select(name => Columns.Find(table, path, name))]
-            : [.. Enumerable.Range(0, table.ColumnNames.Count).Where(column => column != table.IndexColumn)]);
+    // Columns without names, in either file, go by position if they are as many as the features.
+    private static DenseMatrix ReadTable(Table table, string path, RegressionModel model)
+    {
+        int[] all = [.. Enumerable.Range(0, table.ColumnNames.Count).Where(column => column != table.IndexColumn)];
+        bool areGenerated = model.Features?.All(name => name.TrimEnd([.. "0123456789"]) == "column") ?? true;
+        bool byName = model.Features is not null
+            && (table.HasHeader ? !areGenerated || table.IndexOf(model.Features[0]) >= 0 : areGenerated
+                && all.Length != model.Features.Count);
+        return table.ToMatrix(byName ? [.. model.Features!.Select(name => Columns.Find(table, path, name))] : all);
+    }
 
     private static void WriteClasses(TextWriter writer, IReadOnlyList<string> classes, double[] probabilities)
     {

@@ -10,7 +10,8 @@ internal sealed class ReadFlags
     private readonly Option<Answer?> header = Flags.Choice<Answer>("--header", "Whether a table's first row names its columns.");
     private readonly Option<string> encoding = Flags.Text("--encoding", "NAME", "The encoding of text, such as windows-1252.");
     private readonly Option<string> sheet = Flags.Text("--sheet", "NAME", "The sheet of an .xlsx file.");
-    private readonly Option<int?> indexBase = Flags.Count("--index-base", "0|1", "The first feature index of LIBSVM files.", least: 0, most: 1);
+    private readonly Option<int?> indexBase =
+        Flags.Count("--index-base", "0|1", "The first feature index of LIBSVM files.", least: 0, most: 1);
 
     // The parser gives a flag of type bool no value but true or false.
     private enum Answer

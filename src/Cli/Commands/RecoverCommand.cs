@@ -19,7 +19,7 @@ internal sealed class RecoverCommand : SolvingCommand
 
     public RecoverCommand()
         : base("recover", "Finds a sparse x with Ax close to b.",
-            "hpcdc recover samples/data/recover-matrix.csv samples/data/recover-measurements.csv --lambda 0.01 --debias -o out/x.csv")
+            "hpcdc recover samples/data/recover-matrix.csv samples/data/recover-measurements.csv --lambda 0.01 -o out/x.csv")
     {
         lambda.Required = true;
         Declare([matrixFile, measurementsFile, output, lambda, .. penaltyFlags.All, noise, background, debias, solver, boost]);

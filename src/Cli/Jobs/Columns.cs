@@ -24,5 +24,5 @@ internal static class Columns
     }
 
     /// <summary>Text as one cell of a CSV file.</summary>
-    public static string Quote(string text) => text.AsSpan().ContainsAny("\",\r\n") ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
+    public static string Quote(string text) => text.AsSpan().ContainsAny("\",;\t\r\n") ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
 }

@@ -48,16 +48,20 @@ internal sealed class JobFiles : IDisposable
         : throw new UsageException($"{flag.Name} {Output(flag)}: the name must end in .npy, .csv, .tsv, .txt or .mtx.");
 
     /// <summary>A matrix whose entries are all finite. The jobs of a batch share it.</summary>
-    public Matrix ReadMatrix(string path)
+    public Matrix ReadMatrix(string path) => Share(path, ReadOwnMatrix);
+
+    /// <summary>What <paramref name="read"/> makes of a file. The jobs of a batch share it, so it must not be changed.</summary>
+    public T Share<T>(string path, Func<string, ReadOptions, T> read) where T : class
     {
         if (host.Cache is not SharedCache cache)
-            return ReadOwnMatrix(path, Reading);
-        leases.Push(SharedMatrix.Rent(cache, path, Reading, out SharedMatrix shared));
+            return read(path, Reading);
+        object key = (typeof(T), path, FileStamp.Of(new(path)), Reading with { Notice = null });
+        leases.Push(cache.Rent(key, () => new(path, Reading, read), input => input.Bytes, out SharedInput<T> shared));
         return shared.Open(Reading.Notice);
     }
 
     /// <summary>A matrix whose entries are all finite, read anew.</summary>
-    public static Matrix ReadOwnMatrix(string path, ReadOptions options) => RequireFinite(path, MatrixFile.Read(path, options));
+    private static Matrix ReadOwnMatrix(string path, ReadOptions options) => RequireFinite(path, MatrixFile.Read(path, options));
 
     /// <summary>Vectors of one length as the columns of a column-major matrix. A single one may be written as a row.</summary>
     /// <param name="path">The file.</param>
@@ -104,7 +108,8 @@ internal sealed class JobFiles : IDisposable
     }
 
     public static UsageException BadEntry(string path, (int Row, int Column, double Value) entry, string rule) =>
-        new($"{path}: row {entry.Row + 1}, column {entry.Column + 1} (index [{entry.Row}, {entry.Column}]) is {entry.Value}; {rule}.");
+        new($"{path}: row {entry.Row + 1}, column {entry.Column + 1} (index [{entry.Row}, {entry.Column}]) " +
+            $"is {entry.Value}; {rule}.");
 
     /// <summary>Stages a file. It gets its name when the job ends with an answer.</summary>
     public void Write(string path, Action<Stream> write) => staged.Write(path, write);

@@ -47,7 +47,7 @@ internal sealed class StagedFiles(IEnumerable<string> inputs, bool inPrivate = f
         string temporary = inPrivate ? final : Path.Combine(folder, $".hpcdc-{Random.Shared.NextInt64():x}.tmp");
         if (!inPrivate)
             files.Add((temporary, final));
-        using var stream = new FileStream(temporary, FileMode.CreateNew, FileAccess.Write);
+        using FileStream stream = Create(temporary, path);
         write(stream);
     }
 
@@ -63,6 +63,18 @@ internal sealed class StagedFiles(IEnumerable<string> inputs, bool inPrivate = f
     {
         foreach ((string temporary, _) in files)
             File.Delete(temporary);
+    }
+
+    private static FileStream Create(string temporary, string path)
+    {
+        try
+        {
+            return new(temporary, FileMode.CreateNew, FileAccess.Write);
+        }
+        catch (Exception exception) when (exception is UnauthorizedAccessException or FileNotFoundException)
+        {
+            throw new UsageException($"{path} cannot be written, because its folder does not allow new files.");
+        }
     }
 
     private string Destination(string path)

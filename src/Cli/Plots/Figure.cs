@@ -8,7 +8,9 @@ internal static class Figure
 {
     public static readonly Color Known = Color.FromHex("#1f77b4"), Found = Color.FromHex("#d62728");
 
-    /// <summary>Writes panels of <paramref name="width"/> by <paramref name="height"/> pixels, in rows of <paramref name="columns"/>.</summary>
+    /// <summary>
+    /// Writes panels of <paramref name="width"/> by <paramref name="height"/> pixels, in rows of <paramref name="columns"/>.
+    /// </summary>
     public static void Save(Job job, IReadOnlyList<Plot> panels, int width = 1000, int height = 400, int columns = 1)
     {
         string path = job.PlotPath ?? throw new InvalidOperationException("No plot was asked for.");

@@ -17,7 +17,8 @@ internal static class SeriesPlot
             (int start, int gap) = LongestGap(series[k]);
             int margin = Math.Max(3 * gap, 100);
             if (length > LongSeries && gap > 0)
-                panels.Add(Draw($"{names[k]}: the longest gap", series[k], filled[k], Math.Max(start - margin, 0), Math.Min(start + gap + margin, length)));
+                panels.Add(Draw($"{names[k]}: the longest gap", series[k], filled[k], Math.Max(start - margin, 0),
+                    Math.Min(start + gap + margin, length)));
         }
         Figure.Save(job, panels.Count > 0 ? panels : [new Plot()], height: 320);
     }
@@ -28,7 +29,8 @@ internal static class SeriesPlot
         var line = plot.Add.Signal(filled[from..to], color: Figure.Known);
         line.Data.XOffset = from;
         line.MaximumMarkerSize = 0;
-        Coordinates[] marks = [.. Enumerable.Range(from, to - from).Where(i => double.IsNaN(series[i])).Select(i => new Coordinates(i, filled[i]))];
+        Coordinates[] marks =
+            [.. Enumerable.Range(from, to - from).Where(i => double.IsNaN(series[i])).Select(i => new Coordinates(i, filled[i]))];
         plot.Add.ScatterPoints(marks, Figure.Found).MarkerSize = 4;
         plot.Axes.Margins(horizontal: 0.01);
         plot.Title(title);

@@ -5,12 +5,16 @@ namespace HpcDc.Cli;
 /// <summary>The flags of paths and cross-validation.</summary>
 internal sealed class PathFlags
 {
-    private readonly Option<int?> folds = Flags.Count("--cv", "K", "The folds of cross-validation; by default 10. With 0, the model is the path's last.", least: 0);
+    private readonly Option<int?> folds =
+        Flags.Count("--cv", "K", "The folds of cross-validation; by default 10. With 0, the model is the path's last.", least: 0);
     private readonly Option<Rule?> rule = Flags.Choice(
-        "--rule", "Takes the least error, or the largest lambda within a standard error.", ("min", Rule.Least), ("1se", Rule.Simplest));
+        "--rule", "Takes the least error, or the largest lambda within a standard error.",
+        ("min", Rule.Least), ("1se", Rule.Simplest));
     private readonly Option<int?> seed = Flags.Count("--seed", "N", "Decides the folds.", least: 0);
-    private readonly Option<int?> count = Flags.Count("--path-length", "N", "The number of lambdas; by default 100.", most: 100_000);
-    private readonly Option<double?> ratio = Flags.Positive("--path-ratio", "R", "The last lambda over the first; by default 1e-4, or 0.01 for wide data.");
+    private readonly Option<int?> count =
+        Flags.Count("--path-length", "N", "The number of lambdas; by default 100.", most: 100_000);
+    private readonly Option<double?> ratio =
+        Flags.Positive("--path-ratio", "R", "The last lambda over the first; by default 1e-4, or 0.01 for wide data.");
     private readonly InputOption lambdasFile = new("--lambdas", "A file of decreasing lambdas, in place of the grid.");
     private readonly OutputOption tableFile = new("--path", "Writes each lambda with its status, error and coefficients as CSV.");
 
@@ -26,7 +30,8 @@ internal sealed class PathFlags
 
     public bool WantsTable(Job job) => job.Get(tableFile) is not null;
 
-    public PathPoint Choose(Job job, CrossValidation validation) => job.Get(rule) == Rule.Simplest ? validation.WithinOneStandardError : validation.Best;
+    public PathPoint Choose(Job job, CrossValidation validation) =>
+        job.Get(rule) == Rule.Simplest ? validation.WithinOneStandardError : validation.Best;
 
     public void RefuseBesideLambda(Job job)
     {
@@ -39,7 +44,9 @@ internal sealed class PathFlags
         var defaults = new PathOptions();
         return new()
         {
-            Lambdas = job.Files.Input(lambdasFile) is string path ? JobFiles.Entries(job.Files.ReadMatrix(path), MatrixLayout.RowMajor) : [],
+            Lambdas = job.Files.Input(lambdasFile) is string path
+                ? JobFiles.Entries(job.Files.ReadMatrix(path), MatrixLayout.RowMajor)
+                : [],
             Count = job.Get(count) ?? defaults.Count,
             Ratio = job.Get(ratio),
             Folds = job.Get(folds) is > 0 and int given ? given : defaults.Folds,
@@ -48,22 +55,24 @@ internal sealed class PathFlags
     }
 
     /// <summary>A row for each λ, and a column for each feature that is selected anywhere on the path.</summary>
-    public void WriteTable(Job job, RegressionPath path, CrossValidation? validation, TrainingData data)
+    public void WriteTable(Job job, RegressionPath path, CrossValidation? validation, RegressionModel model)
     {
         if (job.Files.Output(tableFile) is not string file)
             return;
         int[] features = [.. path.Points.SelectMany(point => point.Selected.ToArray()).Distinct().Order()];
-        double[] coefficients = new double[data.Features.Columns];
+        double[] coefficients = new double[model.Coefficients.Length];
         job.Files.WriteText(file, writer =>
         {
-            writer.WriteLine(string.Join(',', ["lambda,status,iterations,objective,selected,cvError,cvStandardError,intercept", .. features.Select(j => Columns.Quote(data.NameOf(j)))]));
-            for (int k = 0; k < path.Points.Count; k++)
+            writer.Write("lambda,status,iterations,objective,selected,cvError,cvStandardError,intercept");
+            writer.WriteLine(string.Concat(features.Select(j => $",{Columns.Quote(model.NameOf(j))}")));
+            foreach ((int k, PathPoint point) in path.Points.Index())
             {
-                PathPoint point = path.Points[k];
                 point.CopyTo(coefficients);
+                SolveResult result = point.Result;
                 string error = k < validation?.Errors.Count ? $"{validation.Errors[k]},{validation.StandardErrors[k]}" : ",";
-                writer.Write($"{point.Lambda},{Flags.Spell(point.Result.Status)},{point.Result.Iterations},{point.Result.Objective},");
-                writer.WriteLine($"{point.Selected.Length},{error},{string.Join(',', features.Select(j => coefficients[j]).Prepend(point.Intercept))}");
+                writer.Write($"{point.Lambda},{Flags.Spell(result.Status)},{result.Iterations},{result.Objective},");
+                writer.Write($"{point.Selected.Length},{error},{point.Intercept}");
+                writer.WriteLine(string.Concat(features.Select(j => $",{coefficients[j]}")));
             }
         });
     }

@@ -9,7 +9,8 @@ internal sealed record Targets(double[] Values, RegressionLoss Loss, string? Nam
     {
         string name = table.ColumnNames[column];
         string Place(int row) => $"{path}, line {table.LineOf(row)}, column '{name}'";
-        if (table.IsNumeric(column) || loss is RegressionLoss.Squared or RegressionLoss.Poisson || Columns.IsMostlyNumbers(table, column))
+        bool isNumeric = table.IsNumeric(column) ? !IsTruthValues(table, column) : Columns.IsMostlyNumbers(table, column);
+        if (isNumeric || loss is RegressionLoss.Squared or RegressionLoss.Poisson)
             return OfNumbers(table.Numbers(column), Place, loss) with { Name = table.HasHeader ? name : null };
         if (loss is null)
             note($"The target '{name}' is text, so the loss is logistic.");
@@ -18,7 +19,8 @@ internal sealed record Targets(double[] Values, RegressionLoss Loss, string? Nam
         string?[] labels = table.Texts(column);
         if (Array.IndexOf(labels, null) is >= 0 and int missing)
             throw Missing(Place(missing));
-        string[] classes = [.. labels.OfType<string>().Distinct(StringComparer.OrdinalIgnoreCase).Order(StringComparer.OrdinalIgnoreCase)];
+        string[] classes =
+            [.. labels.OfType<string>().Distinct(StringComparer.OrdinalIgnoreCase).Order(StringComparer.OrdinalIgnoreCase)];
         int[] codes = Array.ConvertAll(labels, label => Array.BinarySearch(classes, label, StringComparer.OrdinalIgnoreCase));
         return OfClasses(codes, classes, Place) with { Name = table.HasHeader ? name : null };
     }
@@ -38,17 +40,22 @@ internal sealed record Targets(double[] Values, RegressionLoss Loss, string? Nam
             Array.ConvertAll(classes, label => label.ToString(CultureInfo.InvariantCulture)), place);
     }
 
+    // A table reads True and False as 1 and 0, but as a target they are classes.
+    private static bool IsTruthValues(Table table, int column) =>
+        table.Numbers(column).All(value => value is 0 or 1) && table.Texts(column).All(cell => bool.TryParse(cell, out _));
+
     private static Targets OfClasses(int[] codes, string[] classes, Func<int, string> place)
     {
         if (classes.Length == 1)
-            throw new UsageException($"{place(0)}: this and every other row is of the class '{classes[0]}', but logistic regression needs two classes.");
+            throw new UsageException($"{place(0)}: this and every other row is of the class '{classes[0]}'; two are needed.");
         if (classes.Length == 2)
             return new(Array.ConvertAll(codes, code => (double)code), RegressionLoss.Logistic, Classes: classes);
         int rarest = codes.CountBy(code => code).MinBy(pair => pair.Value).Key;
         throw new UsageException(
-            $"{place(Array.IndexOf(codes, rarest))}: '{classes[rarest]}' is one of {classes.Length} classes ({Columns.List(classes)}), " +
-            "but logistic regression takes two.");
+            $"{place(Array.IndexOf(codes, rarest))}: '{classes[rarest]}' is one of {classes.Length} classes " +
+            $"({Columns.List(classes)}), but logistic regression takes two.");
     }
 
-    private static UsageException Missing(string place) => new($"{place}: the target is missing. Remove the row or give it a value.");
+    private static UsageException Missing(string place) =>
+        new($"{place}: the target is missing. Remove the row or give it a value.");
 }

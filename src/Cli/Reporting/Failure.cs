@@ -12,7 +12,8 @@ internal sealed record Failure(ExitCode ExitCode, string Message)
     {
         AggregateException { InnerException: Exception first } => Of(first),
         OperationCanceledException => new(ExitCode.Interrupted, "Interrupted; nothing was written."),
-        ArgumentException { ParamName: string name } => new(ExitCode.BadInput, exception.Message.Replace($" (Parameter '{name}')", "")),
+        ArgumentException { ParamName: string name } =>
+            new(ExitCode.BadInput, exception.Message.Replace($" (Parameter '{name}')", "")),
         UsageException or ArgumentException or DataFormatException or BackendUnavailableException or UnauthorizedAccessException
             or FileNotFoundException or DirectoryNotFoundException => new(ExitCode.BadInput, exception.Message),
         OutOfMemoryException => new(ExitCode.Failed, "There is not enough memory for this problem."),

@@ -5,7 +5,8 @@ using System.Text.Json;
 namespace HpcDc.Cli;
 
 /// <summary>
-/// Named values in order, printable as text or as JSON. A value is null, text, a number, a flag, further fields, or a list of those.
+/// Named values in order, printable as text or as JSON. A value is null, text, a number, a flag, further fields, or a list of
+/// those.
 /// </summary>
 internal class Fields : IEnumerable<(string Name, object? Value)>
 {
@@ -58,7 +59,8 @@ internal class Fields : IEnumerable<(string Name, object? Value)>
     {
         double number => number.ToString("G6", CultureInfo.InvariantCulture),
         bool flag => flag ? "yes" : "no",
-        Fields fields => string.Join(", ", fields.Where(field => field.Value is not null).Select(field => $"{Words(field.Name)} {Text(field.Value)}")),
+        Fields fields => string.Join(
+            ", ", fields.Where(field => field.Value is not (null or double.NaN)).Select(field => $"{Words(field.Name)} {Text(field.Value)}")),
         IEnumerable list and not string => string.Join(' ', list.Cast<object?>().Select(Text)),
         _ => Convert.ToString(value, CultureInfo.InvariantCulture) ?? "",
     };

@@ -25,13 +25,16 @@ internal sealed class Report(string solver, SolveResult result) : Fields
     public string? Warning => Result.Status switch
     {
         SolveStatus.IterationLimit or SolveStatus.TimeLimit when Result.Tolerance > 0 =>
-            $"Stopped at the limit with residual {Result.Residual:G3}, where {Result.Tolerance:G3} was asked. " +
-            $"The output is written; a larger {(Result.Status == SolveStatus.TimeLimit ? "--time-limit" : "--max-iter")} would go on.",
-        SolveStatus.Diverged => "The iterates overflowed, so nothing was written. Check the scale of the data, or try another --solver.",
+            $"Stopped at the limit, short of the tolerance {Result.Tolerance:G3}. " +
+            $"The output is written; raise {(Result.Status == SolveStatus.TimeLimit ? "--time-limit" : "--max-iter")} to go on.",
+        SolveStatus.Diverged =>
+            "The iterates overflowed, so nothing was written. Check the scale of the data, or try another --solver.",
         _ => null,
     };
 
-    /// <summary>One result for several problems: the worst status and residual, the most iterations, and the objectives' sum.</summary>
+    /// <summary>
+    /// One result for several problems: the worst status and residual, the most iterations, and the objectives' sum.
+    /// </summary>
     public static SolveResult Combine(ReadOnlySpan<SolveResult> results)
     {
         SolveResult all = results[0];
@@ -47,7 +50,8 @@ internal sealed class Report(string solver, SolveResult result) : Fields
     /// <summary>One of several problems.</summary>
     public static Fields Brief(SolveResult result) => new()
     {
-        { "status", Flags.Spell(result.Status) }, { "iterations", result.Iterations }, { "objective", result.Objective }, { "residual", result.Residual },
+        { "status", Flags.Spell(result.Status) }, { "iterations", result.Iterations }, { "objective", result.Objective },
+        { "residual", result.Residual },
     };
 
     public override IEnumerator<(string Name, object? Value)> GetEnumerator()
@@ -58,7 +62,8 @@ internal sealed class Report(string solver, SolveResult result) : Fields
         yield return ("iterations", Result.Iterations);
         yield return ("objective", Result.Objective);
         yield return ("residual", Result.Residual);
-        yield return ("seconds", new Fields { { "read", Seconds.Read }, { "prepare", Seconds.Prepare }, { "solve", Seconds.Solve } });
+        yield return ("seconds",
+            new Fields { { "read", Seconds.Read }, { "prepare", Seconds.Prepare }, { "solve", Seconds.Solve } });
         using IEnumerator<(string, object?)> own = base.GetEnumerator();
         while (own.MoveNext())
             yield return own.Current;

@@ -7,7 +7,8 @@ internal sealed class SeriesFile
     private readonly DenseMatrix? array;
     private readonly bool isSingleRow;
 
-    private SeriesFile(string path, Table table) => (this.path, Table, Names, RowCount) = (path, table, table.ColumnNames, table.RowCount);
+    private SeriesFile(string path, Table table) =>
+        (this.path, Table, Names, RowCount) = (path, table, table.ColumnNames, table.RowCount);
 
     private SeriesFile(string path, DenseMatrix matrix)
     {
@@ -50,11 +51,13 @@ internal sealed class SeriesFile
     public int[] Choose(string[] named, int[] timeColumns, bool denoise, Action<string> note)
     {
         int[] chosen = named.Length > 0 ? [.. named.Select(IndexOf).Distinct()]
-            : [.. Enumerable.Range(0, Names.Count).Except(timeColumns).Where(column => column != Table?.IndexColumn && IsMeasurement(column))];
+            : [.. Enumerable.Range(0, Names.Count).Except(timeColumns)
+                .Where(column => column != Table?.IndexColumn && IsMeasurement(column))];
         if (chosen.Length == 0)
             throw new UsageException($"{path} has no column of numbers to fill.");
         foreach (int column in chosen.Where(column => Numbers(column).All(double.IsNaN)))
-            throw new UsageException($"{path}: every value of column '{Names[column]}' is missing. Name the columns to fill with --column.");
+            throw new UsageException(
+                $"{path}: every value of column '{Names[column]}' is missing. Name the columns to fill with --column.");
         if (named.Length > 0 || denoise || chosen.Length == 1)
             return chosen;
 
@@ -76,12 +79,14 @@ internal sealed class SeriesFile
         {
             Dictionary<int, double[]> replacements = [];
             for (int k = 0; k < chosen.Length; k++)
-                replacements[chosen[k]] = [.. Numbers(chosen[k]).Zip(filled[k], (old, value) => replaceObserved || double.IsNaN(old) ? value : double.NaN)];
+                replacements[chosen[k]] = [.. Numbers(chosen[k])
+                    .Zip(filled[k], (old, value) => replaceObserved || double.IsNaN(old) ? value : double.NaN)];
             job.Files.Write(outputPath, stream => table.Write(stream, outputPath, replacements));
             return;
         }
 
-        double[] all = [.. Enumerable.Range(0, Names.Count).SelectMany(column => chosen.IndexOf(column) is >= 0 and int k ? filled[k] : Numbers(column))];
+        double[] all = [.. Enumerable.Range(0, Names.Count)
+            .SelectMany(column => chosen.IndexOf(column) is >= 0 and int k ? filled[k] : Numbers(column))];
         var matrix = DenseMatrix.ColumnMajor(all, RowCount, Names.Count);
         job.Files.WriteMatrix(outputPath, isSingleRow ? matrix.Transpose() : matrix);
     }

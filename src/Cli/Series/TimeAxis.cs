@@ -20,7 +20,8 @@ internal sealed class TimeAxis
     public static TimeAxis Find(SeriesFile file, string? named, string[] measurements, Action<string> note)
     {
         int[] inOrder = [.. Enumerable.Range(0, file.RowCount)];
-        if (named == "none" || file.RowCount < 3 || TimeColumns.Find(file, named, measurements) is not var (columns, times))
+        if (named == "none" || file.RowCount < 3
+            || TimeColumns.Find(file, named, measurements, note) is not var (columns, times, areDates))
             return new([], inOrder);
 
         string name = string.Join(" and ", columns.Select(column => $"'{file.Names[column]}'"));
@@ -33,7 +34,12 @@ internal sealed class TimeAxis
 
         if (Array.FindIndex(times, double.IsNaN) is >= 0 and int blank)
             return AsAdjacent($"the time of {Place(blank)} is missing");
+        if (areDates && UndoClockChanges(times) is >= 0 and int change)
+            note($"By {name}, the clock is set back at {Place(change)}. That row is taken to follow the one before.");
         int[] order = [.. inOrder.OrderBy(row => times[row])];
+        bool isOrdered = order.SequenceEqual(inOrder) || order.Reverse().SequenceEqual(inOrder);
+        if (!isOrdered && !areDates && named is null)
+            return AsAdjacent("the count starts again or is out of order, so absent rows would go unnoticed");
         double[] steps = [.. order.Zip(order.Skip(1), (earlier, later) => times[later] - times[earlier])];
         if (Array.IndexOf(steps, 0) is >= 0 and int repeat)
             return AsAdjacent($"{Place(order[repeat + 1])} repeats the time of {Place(order[repeat])}");
@@ -42,14 +48,18 @@ internal sealed class TimeAxis
         double unit = steps.Order().ElementAt(steps.Length / 10);
         double[] counts = Array.ConvertAll(steps, step => Math.Round(step / unit));
         double Misfit(int i) => counts[i] < 1 ? 1 : Math.Abs(steps[i] / unit - counts[i]);
-        if (Enumerable.Range(0, steps.Length).FirstOrDefault(i => Misfit(i) > Jitter * Math.Sqrt(Math.Max(counts[i], 1)), -1) is >= 0 and int uneven)
-            return AsAdjacent($"the spacing is uneven: the step before {Place(order[uneven + 1])} is {steps[uneven] / unit:G3} times the usual");
+        if (Enumerable.Range(0, steps.Length)
+            .FirstOrDefault(i => Misfit(i) > Jitter * Math.Sqrt(Math.Max(counts[i], 1)), -1) is >= 0 and int uneven)
+        {
+            string place = Place(order[uneven + 1]);
+            return AsAdjacent($"the spacing is uneven: the step before {place} is {steps[uneven] / unit:G3} times the usual");
+        }
         if (counts.Sum() > (double)LargestStretch * file.RowCount)
             return AsAdjacent($"{counts.Sum() - steps.Length} rows are absent, far more than are present");
 
         if (Enumerable.Range(0, steps.Length).Any(i => Misfit(i) > 0.01))
             note($"By {name}, the spacing is slightly uneven. Each row is placed on the nearest even step.");
-        if (!order.SequenceEqual(inOrder) && !order.Reverse().SequenceEqual(inOrder))
+        if (!isOrdered)
             note($"By {name}, the rows are out of order. They are filled in order of time and written as they came.");
         if (Array.FindIndex(counts, count => count > 1) is >= 0 and int first)
         {
@@ -74,4 +84,19 @@ internal sealed class TimeAxis
     }
 
     public double[] Collect(double[] grid) => Array.ConvertAll(places, place => grid[place]);
+
+    /// <summary>Moves on the times after each hour that a local clock repeats. Returns the first such row, or −1.</summary>
+    private static int UndoClockChanges(double[] times)
+    {
+        int first = -1;
+        for (int row = 2; row < times.Length; row++)
+        {
+            double usual = times[row - 1] - times[row - 2];
+            if (usual is not (> 0 and <= 3600) || times[row] - times[row - 1] != usual - 3600)
+                continue;
+            Vectors.Shift(times.AsSpan(row), 3600, times.AsSpan(row));
+            first = first < 0 ? row : first;
+        }
+        return first;
+    }
 }

@@ -5,7 +5,9 @@ using static HpcDc.Formats.SheetXml;
 
 namespace HpcDc.Formats;
 
-/// <summary>Reads the cells of an .xlsx workbook as numbers, dates and text. A formula gives the value that was saved with it.</summary>
+/// <summary>
+/// Reads the cells of an .xlsx workbook as numbers, dates and text. A formula gives the value that was saved with it.
+/// </summary>
 /// <remarks>ExcelDataReader would do this, but it is not clean under trimming and NativeAOT.</remarks>
 internal sealed class CellReader
 {
@@ -22,7 +24,8 @@ internal sealed class CellReader
         isDateStyle = [.. Elements(styles, "cellXfs").SelectMany(list => Children(list, "xf"))
             .Select(style => Attribute(style, "numFmtId") ?? "0")
             .Select(id => formats[id].FirstOrDefault() is string code ? ShowsDate(code) : IsBuiltInDate(Whole(id)))];
-        bool from1904 = Elements(Part(archive, Listing), "workbookPr").Any(settings => Attribute(settings, "date1904") is "1" or "true");
+        bool from1904 =
+            Elements(Part(archive, Listing), "workbookPr").Any(settings => Attribute(settings, "date1904") is "1" or "true");
         epoch = from1904 ? new(1904, 1, 1) : new(1899, 12, 30);
     }
 
@@ -40,7 +43,8 @@ internal sealed class CellReader
     private static string Text(XElement item) =>
         string.Concat(Children(item, "r").Prepend(item).SelectMany(run => Children(run, "t")).Select(text => text.Value));
 
-    private static bool IsBuiltInDate(int id) => id is (>= 14 and <= 22) or (>= 27 and <= 36) or (>= 45 and <= 47) or (>= 50 and <= 58);
+    private static bool IsBuiltInDate(int id) =>
+        id is (>= 14 and <= 22) or (>= 27 and <= 36) or (>= 45 and <= 47) or (>= 50 and <= 58);
 
     /// <summary>Whether a format has a date or time field outside its quoted text, escapes and bracketed colours.</summary>
     private static bool ShowsDate(string code)

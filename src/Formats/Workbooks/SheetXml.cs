@@ -21,7 +21,8 @@ internal static class SheetXml
         List<XElement> relations = [.. Elements(Part(archive, Relations), "Relationship")];
         return [.. Elements(Part(archive, Listing), "sheet").Select(sheet =>
         {
-            string path = Attribute(relations.First(relation => Attribute(relation, "Id") == Attribute(sheet, "id")), "Target") ?? "";
+            string path =
+                Attribute(relations.First(relation => Attribute(relation, "Id") == Attribute(sheet, "id")), "Target") ?? "";
             ZipArchiveEntry part = Part(archive, path.StartsWith('/') ? path[1..] : "xl/" + path)
                 ?? throw new InvalidDataException($"The part {path} is missing.");
             return new SheetListing(Attribute(sheet, "name") ?? "", part, Attribute(sheet, "state") is null or "visible");
@@ -67,7 +68,8 @@ internal static class SheetXml
         ? row
         : throw new InvalidDataException("A row has no number.");
 
-    public static int ColumnNumber(string reference) => reference.TakeWhile(char.IsAsciiLetter).Count() is >= 1 and <= 3 and int letters
+    public static int ColumnNumber(string reference) =>
+        reference.TakeWhile(char.IsAsciiLetter).Count() is >= 1 and <= 3 and int letters
         ? reference[..letters].Aggregate(0, (number, letter) => 26 * number + (letter & 31))
         : throw new InvalidDataException("A cell has no column.");
 

@@ -3,8 +3,9 @@ namespace HpcDc.Models;
 /// <summary>Fills the gaps of an evenly sampled series, of any length and in any units.</summary>
 /// <remarks>
 /// It fits a sparse DCT spectrum to the observed samples under the l1-l2 penalty, and adds what that fit misses at the edges
-/// of each gap, interpolated linearly. Samples hidden in the pattern of the real gaps decide the strength of the penalty and
-/// how far to trust the spectrum over a straight line, and give an estimate of the error. Any number of threads may call it.
+/// of each gap, interpolated linearly. Samples hidden in the pattern of the real gaps decide the strength of the penalty, whether
+/// a Wiener step improves the fill, and how far to trust the spectrum over a straight line. They also estimate the error.
+/// Any number of threads may call it.
 /// </remarks>
 public sealed class GapFiller : IDisposable
 {
@@ -31,7 +32,8 @@ public sealed class GapFiller : IDisposable
     /// <param name="cancellationToken">Ends the call within an iteration.</param>
     /// <exception cref="ArgumentException">A sample is infinite, or all are missing.</exception>
     public GapFillResult Fill(
-        ReadOnlySpan<double> series, Span<double> filled, SolveOptions options = default, CancellationToken cancellationToken = default) =>
+        ReadOnlySpan<double> series, Span<double> filled, SolveOptions options = default,
+        CancellationToken cancellationToken = default) =>
         Fill(series, start: [], filled, options, cancellationToken);
 
     /// <summary>Fills one series, starting the final solve from an earlier answer.</summary>
@@ -41,7 +43,8 @@ public sealed class GapFiller : IDisposable
     /// <param name="options">The time limit is for the whole call; the rest are for the final solve.</param>
     /// <param name="cancellationToken">Ends the call within an iteration.</param>
     public GapFillResult Fill(
-        ReadOnlySpan<double> series, ReadOnlySpan<double> start, Span<double> filled, SolveOptions options, CancellationToken cancellationToken)
+        ReadOnlySpan<double> series, ReadOnlySpan<double> start, Span<double> filled, SolveOptions options,
+        CancellationToken cancellationToken)
     {
         Check.Length(series, Length);
         Check.Destination(filled, series);
@@ -61,11 +64,14 @@ public sealed class GapFiller : IDisposable
         return lease.Workspace.Fill(series, missing, start, filled, options, cancellationToken);
     }
 
-    /// <summary>Makes workspaces for that many concurrent calls and runs each once, so that no later call pays for compiling or memory.</summary>
+    /// <summary>
+    /// Makes workspaces for that many concurrent calls and runs each once, so that no later call pays for compiling or memory.
+    /// </summary>
     public void WarmUp(int concurrency = 1)
     {
         double[] wave = [.. Enumerable.Range(0, Length).Select(i => i % 7 == 3 ? double.NaN : Math.Sin(0.1 * i))];
-        pool.WarmUp(concurrency, workspace => workspace.Fill(wave, wave.Count(double.IsNaN), [], new double[Length], default, default));
+        pool.WarmUp(
+            concurrency, workspace => workspace.Fill(wave, wave.Count(double.IsNaN), [], new double[Length], default, default));
     }
 
     /// <summary>Refuses further calls. Those that are running finish.</summary>

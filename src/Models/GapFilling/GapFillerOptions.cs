@@ -33,6 +33,10 @@ public sealed record GapFillerOptions : ModelOptions
 /// <param name="Solve">The final solve, on all observed samples.</param>
 /// <param name="Filled">The number of missing samples.</param>
 /// <param name="Lambda">The strength used; NaN if the series needed no model.</param>
-/// <param name="EstimatedError">The root mean square error on samples hidden in the pattern of the gaps; NaN if too few could be.</param>
+/// <param name="EstimatedError">
+/// The root mean square error on samples hidden in the pattern of the gaps; NaN if the series is too short for that, beside its
+/// gaps.
+/// </param>
 /// <param name="LinearError">That of linear interpolation on the same samples.</param>
-public readonly record struct GapFillResult(SolveResult Solve, int Filled, double Lambda, double EstimatedError, double LinearError);
+public readonly record struct GapFillResult(
+    SolveResult Solve, int Filled, double Lambda, double EstimatedError, double LinearError);

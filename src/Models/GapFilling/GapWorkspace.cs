@@ -19,13 +19,15 @@ internal sealed class GapWorkspace
     private readonly L2Norm l2 = new(0);
     private readonly Solver solver;
     private readonly Holdout holdout;
-    private readonly AlignedBuffer spectrum, bestSpectrum, line, detail;
+    private readonly WienerBridge wiener;
+    private readonly AlignedBuffer samples, spectrum, bestSpectrum, line, detail;
 
     public GapWorkspace(int length, GapFillerOptions options)
     {
         // A few unknown samples past the end cost nothing, and make every length a fast one.
         int padded = RealFft2D.NextFastLength(length);
-        (this.options, loss, holdout) = (options, new(padded, options.Provider), new(length));
+        (this.options, loss, holdout, wiener) =
+            (options, new(padded, options.Provider), new(length), new(length, options.Provider));
         var problem = new DcProblem(loss, l1, l2);
         solver = options.Solver switch
         {
@@ -35,13 +37,17 @@ internal sealed class GapWorkspace
             _ => throw new ArgumentException($"There is no solver {options.Solver}."),
         };
         (spectrum, bestSpectrum) = (AlignedBuffer.Uninitialized(padded), AlignedBuffer.Uninitialized(padded));
-        (line, detail) = (AlignedBuffer.Uninitialized(length), AlignedBuffer.Uninitialized(length));
+        AlignedBuffer Series() => AlignedBuffer.Uninitialized(length);
+        (samples, line, detail) = (Series(), Series(), Series());
     }
 
     public string SolverName => solver.Name;
 
+    private static ReadOnlySpan<double> WienerWidths => [1.5, 4, 12];
+
     public GapFillResult Fill(
-        ReadOnlySpan<double> series, int missing, ReadOnlySpan<double> start, Span<double> filled, SolveOptions limits, CancellationToken token)
+        ReadOnlySpan<double> series, int missing, ReadOnlySpan<double> start, Span<double> filled, SolveOptions limits,
+        CancellationToken token)
     {
         long startedAt = Stopwatch.GetTimestamp();
         if (missing == 0 && !options.Denoise)
@@ -50,50 +56,85 @@ internal sealed class GapWorkspace
             return new(new(SolveStatus.Converged, 0, 0, 0, limits.Tolerance ?? 0), 0, double.NaN, 0, 0);
         }
 
+        double unit = SafeUnit(series);
+        Vectors.Scale(1 / unit, series, samples);
+        double? givenLambda = options.Lambda / unit;
+
         bestSpectrum.Span.Clear();
-        Choice? tested = holdout.Hide(series, missing) >= FewestHidden ? Validate(series, limits.TimeLimit, token) : null;
-        loss.Observe(series);
+        Choice? tested = holdout.Hide(samples, missing) >= FewestHidden ? Validate(givenLambda, limits.TimeLimit / 2, token) : null;
+        loss.Observe(samples);
 
         // With too few samples to test on, the straight line is the safe answer.
-        Choice choice = tested ?? new(options.Lambda ?? UntestedStrength * loss.Deviation, Trust: 0, double.NaN, double.NaN);
+        Choice choice = tested ?? new(givenLambda ?? UntestedStrength * loss.Deviation, Width: 0, Trust: 0, double.NaN, double.NaN);
         if (!start.IsEmpty)
-            loss.Analyze(start, bestSpectrum);
+        {
+            Vectors.Scale(1 / unit, start, line);
+            loss.Analyze(line, bestSpectrum);
+        }
         l1.Weight = l2.Weight = choice.Lambda;
         SolveResult result = solver.Solve(bestSpectrum, limits.After(startedAt), token);
 
         if (result.Status != SolveStatus.Diverged)
         {
-            Decompose(series, bestSpectrum);
+            Decompose(samples, bestSpectrum, result.Status <= SolveStatus.IterationLimit ? choice.Width : 0);
+            holdout.FadeBeyondReach(samples, detail);
             for (int i = 0; i < series.Length; i++)
-                filled[i] = options.Denoise ? line[i] : double.IsNaN(series[i]) ? line[i] + choice.Trust * detail[i] : series[i];
+                filled[i] = options.Denoise || double.IsNaN(series[i]) ? unit * (line[i] + choice.Trust * detail[i]) : series[i];
         }
-        return new(result, missing, choice.Lambda, choice.Error, choice.LinearError);
+        double errorUnit = holdout.IsRepresentative ? unit : double.NaN;
+        result = result with { Objective = unit * unit * result.Objective };
+        return new(result, missing, unit * choice.Lambda, errorUnit * choice.Error, errorUnit * choice.LinearError);
     }
 
-    /// <summary>Lowers λ step by step, each fit starting from the last, until the hidden samples stop gaining.</summary>
-    private Choice? Validate(ReadOnlySpan<double> series, TimeSpan? timeLimit, CancellationToken token)
+    // Only a series whose squares would overflow or vanish is rescaled, by a power of two, which is exact.
+    [MethodImpl(Simd.Hot)]
+    private static double SafeUnit(ReadOnlySpan<double> series)
+    {
+        double largest = 0;
+        foreach (double sample in series)
+            largest = Math.Abs(sample) > largest ? Math.Abs(sample) : largest;
+        return largest is > 1e100 or (> 1e-300 and < 1e-100) ? Math.ScaleB(1, Math.ILogB(largest)) : 1;
+    }
+
+    /// <summary>Chooses λ, and then whether and how to refine its fill, on the hidden samples.</summary>
+    private Choice? Validate(double? givenLambda, TimeSpan? timeLimit, CancellationToken token)
     {
         long startedAt = Stopwatch.GetTimestamp();
         loss.Observe(holdout.Training);
+        if (ChooseLambda(givenLambda, timeLimit, token) is not Choice best)
+            return null;
+        foreach (double width in options.Denoise ? [] : WienerWidths)
+        {
+            if (token.IsCancellationRequested || Stopwatch.GetElapsedTime(startedAt) >= timeLimit)
+                break;
+            Choice refined = Judge(bestSpectrum, best.Lambda, width);
+            best = refined.Beats(best) ? refined : best;
+        }
         SeriesGaps.Bridge(holdout.Training, holdout.Training, line);
-        double linearError = Math.Sqrt(Compare(series).A), lambda = FirstStrength * loss.Deviation;
+        return best with { LinearError = Math.Sqrt(Compare().A) };
+    }
+
+    /// <summary>Lowers λ step by step, each fit starting from the last, until the hidden samples stop gaining.</summary>
+    private Choice? ChooseLambda(double? givenLambda, TimeSpan? timeLimit, CancellationToken token)
+    {
+        long startedAt = Stopwatch.GetTimestamp();
         spectrum.Span.Clear();
         Choice? best = null;
-        for (int trial = 0, setbacks = 0; trial < Strengths && setbacks < 2; trial++, lambda *= StrengthRatio)
+        for (int trial = 0, setbacks = 0; trial < Strengths && setbacks < 2; trial++)
         {
-            bool given = options.Lambda is double wanted && (lambda <= wanted || trial == Strengths - 1);
-            l1.Weight = l2.Weight = given ? options.Lambda!.Value : lambda;
+            double share = Math.Pow(StrengthRatio, trial), lambda = FirstStrength * share * loss.Deviation;
+            bool isGiven = givenLambda is not null && (lambda <= givenLambda || trial == Strengths - 1);
+            l1.Weight = l2.Weight = lambda = isGiven ? givenLambda!.Value : lambda;
 
-            // The fit is judged by the gradient's share of λ, and half the time is kept for the final one.
-            double tolerance = 1e-3 * Math.Pow(StrengthRatio, trial);
-            var trialLimits = new SolveOptions { Tolerance = tolerance, MaxIterations = TrialSteps, TimeLimit = timeLimit / 2 };
-            if (solver.Solve(spectrum, trialLimits.After(startedAt), token).Status is not (SolveStatus.Converged or SolveStatus.IterationLimit))
+            // The tolerance falls with λ, since what matters is the gradient's share of it.
+            var limits = new SolveOptions { Tolerance = 1e-3 * share, MaxIterations = TrialSteps, TimeLimit = timeLimit };
+            if (solver.Solve(spectrum, limits.After(startedAt), token).Status > SolveStatus.IterationLimit)
                 break;
-            if (options.Lambda is not null && !given)
+            if (givenLambda is not null && !isGiven)
                 continue;
 
-            Choice next = Judge(series, linearError);
-            bool better = best is null || next.Error < best.Value.Error * (1 - 1e-3);
+            Choice next = Judge(spectrum, lambda, width: 0);
+            bool better = best is null || next.Beats(best.Value);
             if (better)
             {
                 best = next;
@@ -101,21 +142,21 @@ internal sealed class GapWorkspace
             }
 
             // The first strengths may all be too high to find anything, which is no reason to stop.
-            setbacks = given ? 2 : better || trial < 3 ? 0 : setbacks + 1;
+            setbacks = isGiven ? 2 : better || trial < 3 ? 0 : setbacks + 1;
         }
         return best;
     }
 
-    private Choice Judge(ReadOnlySpan<double> series, double linearError)
+    private Choice Judge(ReadOnlySpan<double> x, double lambda, double width)
     {
-        Decompose(holdout.Training, spectrum);
-        Sums<double> sums = Compare(series);
+        Decompose(holdout.Training, x, width);
+        Sums<double> sums = Compare();
         double trust = options.Denoise || sums.C == 0 ? 0 : Math.Clamp(sums.B / sums.C, 0, 1);
-        return new(l1.Weight, trust, Math.Sqrt(Math.Max(sums.A - trust * (2 * sums.B - trust * sums.C), 0)), linearError);
+        return new(lambda, width, trust, Math.Sqrt(Math.Max(sums.A - trust * (2 * sums.B - trust * sums.C), 0)), double.NaN);
     }
 
     /// <summary>Sets the line and the detail across the gaps of a series. For denoising, the line is the model itself.</summary>
-    private void Decompose(ReadOnlySpan<double> series, ReadOnlySpan<double> x)
+    private void Decompose(ReadOnlySpan<double> series, ReadOnlySpan<double> x, double wienerWidth)
     {
         ReadOnlySpan<double> model = loss.Synthesize(x)[..series.Length];
         if (options.Denoise)
@@ -124,19 +165,24 @@ internal sealed class GapWorkspace
             SeriesGaps.Bridge(series, series, line);
         SeriesGaps.Bridge(series, model, detail);
         Vectors.Combine(1, model, -1, detail, detail);
+        if (wienerWidth == 0)
+            return;
+        Vectors.AddScaled(1, line, detail);
+        wiener.Refine(series, wienerWidth, detail);
+        Vectors.AddScaled(-1, line, detail);
     }
 
     /// <summary>With e the error of the line on the hidden samples and d the detail: the means of e², e·d and d².</summary>
     [MethodImpl(Simd.Hot)]
-    private Sums<double> Compare(ReadOnlySpan<double> series)
+    private Sums<double> Compare()
     {
         ReadOnlySpan<double> weights = holdout.Weights;
         Sums<double> sums = default;
-        for (int i = 0; i < series.Length; i++)
+        for (int i = 0; i < weights.Length; i++)
         {
             if (weights[i] == 0)
                 continue;
-            double error = series[i] - line[i];
+            double error = samples[i] - line[i];
             sums.A += weights[i] * error * error;
             sums.B += weights[i] * error * detail[i];
             sums.C += weights[i] * detail[i] * detail[i];
@@ -144,5 +190,9 @@ internal sealed class GapWorkspace
         return sums;
     }
 
-    private readonly record struct Choice(double Lambda, double Trust, double Error, double LinearError);
+    /// <summary>A way to fill, and its error on the hidden samples. A width of zero leaves out the Wiener step.</summary>
+    private readonly record struct Choice(double Lambda, double Width, double Trust, double Error, double LinearError)
+    {
+        public bool Beats(Choice other) => Error < other.Error * (1 - 1e-3);
+    }
 }

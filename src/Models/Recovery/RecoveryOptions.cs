@@ -21,7 +21,9 @@ public enum RecoverySolver
     /// <summary>See <see cref="Solvers.Psae"/>.</summary>
     Psae,
 
-    /// <summary>See <see cref="Solvers.Admm"/>. Its coupling is 100λ, as in the BDR paper's comparison, but at most 100‖A‖².</summary>
+    /// <summary>
+    /// See <see cref="Solvers.Admm"/>. Its coupling is 100λ, as in the BDR paper's comparison, but at most 100‖A‖².
+    /// </summary>
     Admm,
 
     /// <summary>See <see cref="Solvers.Spdcae"/>.</summary>

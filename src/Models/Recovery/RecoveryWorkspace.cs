@@ -39,7 +39,8 @@ internal sealed class RecoveryWorkspace
         });
         solver = CreateSolver();
         if (options.Debias)
-            refit = new(loss, penalty.Nonnegative, Metric(), design is null || IsPoisson ? null : solver as WorkingSet ?? CreateWorkingSet());
+            refit = new(loss, penalty.Nonnegative, Metric(),
+                design is null || IsPoisson ? null : solver as WorkingSet ?? CreateWorkingSet());
         (rowScratch, columnScratch) = (AlignedBuffer.Uninitialized(matrix.Rows), AlignedBuffer.Uninitialized(matrix.Columns));
     }
 
@@ -63,14 +64,16 @@ internal sealed class RecoveryWorkspace
     public bool TrySolveTogether(
         ReadOnlySpan<double> measurements, Span<double> x, Span<SolveResult> results, SolveOptions limits, CancellationToken token)
     {
-        if (results.Length < 2 || choice != RecoverySolver.Pdcae || loss.Operator is not MatrixOperator { Matrix: DenseMatrix } matrix)
+        if (results.Length < 2 || choice != RecoverySolver.Pdcae
+            || loss.Operator is not MatrixOperator { Matrix: DenseMatrix } matrix)
             return false;
         (batch ??= new(matrix, penalty, options.Provider, team)).Solve(measurements, x, results, limits, token);
         return true;
     }
 
     /// <summary>What follows the solver: leaving a false origin, and the refit.</summary>
-    public SolveResult Complete(SolveResult result, ReadOnlySpan<double> measurements, Span<double> x, SolveOptions limits, CancellationToken token)
+    public SolveResult Complete(
+        SolveResult result, ReadOnlySpan<double> measurements, Span<double> x, SolveOptions limits, CancellationToken token)
     {
         long startedAt = Stopwatch.GetTimestamp();
         loss.Loss.SetTargets(measurements);
@@ -83,7 +86,8 @@ internal sealed class RecoveryWorkspace
             return result;
 
         SolveResult refitted = refit.Solve(x, limits.After(startedAt).TimeLimit, token);
-        return (refitted.Converged ? result : refitted with { Iterations = result.Iterations }) with { Objective = problem.Value(x) };
+        SolveResult worse = refitted.Converged ? result : refitted;
+        return worse with { Iterations = result.Iterations, Objective = problem.Value(x) };
     }
 
     private static bool IsZero(ReadOnlySpan<double> x) => Vectors.SumOfMagnitudes(x) == 0;
@@ -95,7 +99,8 @@ internal sealed class RecoveryWorkspace
         RecoverySolver.Pdca => new Spdcae(problem, SpdcaeOptions.Pdca),
         RecoverySolver.Pdcae => new Spdcae(problem, SpdcaeOptions.Pdcae),
         RecoverySolver.Psae => new Psae(problem),
-        RecoverySolver.Admm => new Admm(problem, Math.Min(100 * penalty.Lambda, 100 * loss.LipschitzConstant()) is > 0 and double coupling ? coupling : null),
+        RecoverySolver.Admm => new Admm(
+            problem, Math.Min(100 * penalty.Lambda, 100 * loss.LipschitzConstant()) is > 0 and double coupling ? coupling : null),
         RecoverySolver.Spdcae => CreateBacktracking(options.Spdcae ?? new()),
         RecoverySolver.Sfista => CreateBacktracking(SpdcaeOptions.Sfista),
         RecoverySolver.Adca => new Adca(problem),
@@ -128,7 +133,8 @@ internal sealed class RecoveryWorkspace
         (int best, double bestGain) = (-1, 0);
         for (int j = 0; j < x.Length; j++)
         {
-            double gain = (penalty.Nonnegative ? columnScratch[j] : Math.Abs(columnScratch[j])) / (design is null ? 1 : design.Norms[j]);
+            double gain =
+                (penalty.Nonnegative ? columnScratch[j] : Math.Abs(columnScratch[j])) / (design is null ? 1 : design.Norms[j]);
             if (gain > bestGain)
                 (best, bestGain) = (j, gain);
         }

@@ -16,7 +16,8 @@ public sealed class SparseRecovery : IDisposable
     {
         var design = new DesignMatrix(matrix);
         if (options?.Noise == NoiseModel.Poisson && matrix.FindNegative() is var (row, column, value))
-            Check.Fail(nameof(matrix), $"matrix[{row}, {column}] is {value}, but Poisson noise needs a matrix without negative entries.");
+            Check.Fail(nameof(matrix),
+                $"matrix[{row}, {column}] is {value}, but Poisson noise needs a matrix without negative entries.");
         (Rows, Columns) = (matrix.Rows, matrix.Columns);
         pool = CreatePool(design, design.CreateOperator, penalty, options ?? new());
     }
@@ -47,7 +48,8 @@ public sealed class SparseRecovery : IDisposable
     /// <param name="options">The limits.</param>
     /// <param name="cancellationToken">Ends the solve within an iteration.</param>
     public SolveResult Solve(
-        ReadOnlySpan<double> measurements, Span<double> x, SolveOptions options = default, CancellationToken cancellationToken = default)
+        ReadOnlySpan<double> measurements, Span<double> x, SolveOptions options = default,
+        CancellationToken cancellationToken = default)
     {
         Check.Length(x, Columns);
         using var lease = pool.Rent();
@@ -85,12 +87,16 @@ public sealed class SparseRecovery : IDisposable
         }
     }
 
-    /// <summary>Makes workspaces for that many concurrent solves and runs each briefly, so that no later call pays for compiling or memory.</summary>
+    /// <summary>
+    /// Makes workspaces for that many concurrent solves and runs each briefly, so that no later call pays for compiling or
+    /// memory.
+    /// </summary>
     public void WarmUp(int concurrency = 1)
     {
         var random = new Random(Seed: 1);
         double[] measurements = [.. Enumerable.Range(0, Rows).Select(_ => random.NextDouble())];
-        pool.WarmUp(concurrency, workspace => workspace.Solve(measurements, new double[Columns], new() { MaxIterations = 3 }, oneOfMany: false, default));
+        pool.WarmUp(concurrency, workspace => workspace.Solve(
+            measurements, new double[Columns], new() { MaxIterations = 3 }, oneOfMany: false, default));
     }
 
     /// <summary>Ends the worker threads and refuses further solves. Those that are running finish.</summary>

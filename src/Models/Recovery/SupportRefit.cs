@@ -1,6 +1,8 @@
 namespace HpcDc.Models;
 
-/// <summary>Minimises a loss over the nonzero entries of a point: by a working set if there is one, otherwise by projected gradients.</summary>
+/// <summary>
+/// Minimises a loss over the nonzero entries of a point: by a working set if there is one, otherwise by projected gradients.
+/// </summary>
 internal sealed class SupportRefit
 {
     private readonly WorkingSet? workingSet;
@@ -44,6 +46,9 @@ internal sealed class SupportRefit
         {
             Vectors.Multiply(point, mask, result);
             Project(result);
+
+            // Adding zero turns the −0 of a masked negative into 0.
+            Vectors.Shift(result, 0, result);
         }
     }
 }

@@ -15,7 +15,8 @@ internal sealed class CrossValidator
         (this.data, this.targets) = (data, targets);
         int[] rows = [.. Enumerable.Range(0, targets.Length).Where(row => data.Weights[row] > 0)];
         if (rows.Length < 3)
-            throw new ArgumentException($"Cross-validation needs at least 3 rows, but there are {rows.Length}. Give a lambda instead.");
+            throw new ArgumentException(
+                $"Cross-validation needs at least 3 rows, but there are {rows.Length}. Give a lambda instead.");
 
         // Dealing out one class after the other gives every fold its share of each. For counts, the classes are zero and more.
         new Random(options.Seed).Shuffle(rows);
@@ -24,7 +25,8 @@ internal sealed class CrossValidator
             rows = [.. rows.OrderBy(row => targets[row] > 0)];
             int positive = rows.Count(row => targets[row] > 0);
             if (positive < 2 || (data.Options.Loss == RegressionLoss.Logistic && rows.Length - positive < 2))
-                throw new ArgumentException("Cross-validation needs two rows of each class, or two counts above zero. Give a lambda instead.");
+                throw new ArgumentException(
+                    "Cross-validation needs two rows of each class, or two counts above zero. Give a lambda instead.");
         }
 
         (folds, foldOfRow) = (Math.Min(options.Folds, rows.Length), new int[targets.Length]);
@@ -41,31 +43,40 @@ internal sealed class CrossValidator
             scores[fold] = Score(fold, lambdas, limits.After(startedAt) with { Observer = null }, token));
 
         // As glmnet: folds count by their weight, in the mean and in its standard error.
-        double[] errors = [.. Enumerable.Range(0, scores.Min(fold => fold.Errors.Count)).Select(k => scores.Sum(fold => fold.Weight * fold.Errors[k]))];
-        double[] spreads = [.. errors.Select((mean, k) => Math.Sqrt(scores.Sum(fold => fold.Weight * Math.Pow(fold.Errors[k] - mean, 2)) / (folds - 1)))];
+        double[] errors = [.. Enumerable.Range(0, scores.Min(fold => fold.Errors.Count))
+            .Select(k => scores.Sum(fold => fold.Weight * fold.Errors[k]))];
+        double[] spreads = [.. errors.Select(
+            (mean, k) => Math.Sqrt(scores.Sum(fold => fold.Weight * Math.Pow(fold.Errors[k] - mean, 2)) / (folds - 1)))];
         int best = Array.IndexOf(errors, errors.Min());
         int simplest = Array.FindIndex(errors, error => !(error > errors[best] + spreads[best]));
-        return new(path, errors, spreads, path.Points[best], path.Points[simplest], scores.Max(fold => fold.Status));
+        
+        // A limit far beyond the best λ has no bearing on the choice.
+        SolveStatus status =
+            scores.Max(fold => fold.Statuses.Where((solve, k) => k <= best + 3 || solve > SolveStatus.IterationLimit).Max());
+        return new(path, errors, spreads, path.Points[best], path.Points[simplest], status);
     }
 
     private FoldScores Score(int fold, double[] lambdas, SolveOptions limits, CancellationToken token)
     {
         double[] training = [.. data.Weights.Select((weight, row) => foldOfRow[row] == fold ? 0 : weight)];
-        double[] heldOut = [.. data.Weights.Select((weight, row) => weight - training[row])], predictions = new double[targets.Length];
+        double[] heldOut = [.. data.Weights.Select((weight, row) => weight - training[row])];
+        double[] predictions = new double[targets.Length];
         var workspace = new RegressionWorkspace(new(data.Design.Matrix, training, data.Penalty, data.Options), WorkerTeam.Solo);
         workspace.SetTargets(targets);
         RowLoss test = data.CreateLoss(heldOut);
         test.SetTargets(targets);
 
         // A deviance is twice the loss above that of a perfect fit, which is zero except for counts.
-        double perfect = data.Options.Loss != RegressionLoss.Poisson ? 0 : targets.Select((y, row) => y > 0 ? heldOut[row] * y * (1 - Math.Log(y)) : 0).Sum();
+        double perfect = data.Options.Loss != RegressionLoss.Poisson
+            ? 0
+            : targets.Select((y, row) => y > 0 ? heldOut[row] * y * (1 - Math.Log(y)) : 0).Sum();
         var scores = new FoldScores(heldOut.Sum());
         PathEnd end = workspace.FollowPath(lambdas, stopIfSeparated: true, limits, (_, result) =>
         {
             workspace.ReadPredictions(predictions);
             double error = 2 * (test.Value(predictions) - perfect) / scores.Weight;
             scores.Errors.Add(double.IsNaN(error) ? double.PositiveInfinity : error);
-            scores.Status = result.Status > scores.Status ? result.Status : scores.Status;
+            scores.Statuses.Add(result.Status);
         }, token);
 
         // Once a fold is separated, its last model stands for all smaller λ.
@@ -78,6 +89,6 @@ internal sealed class CrossValidator
     {
         public List<double> Errors { get; } = [];
 
-        public SolveStatus Status { get; set; } = SolveStatus.Converged;
+        public List<SolveStatus> Statuses { get; } = [];
     }
 }

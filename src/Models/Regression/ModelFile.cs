@@ -10,7 +10,8 @@ internal static class ModelFile
 
     public static void Write(Stream stream, RegressionModel model)
     {
-        using var json = new Utf8JsonWriter(stream, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
+        using var json = new Utf8JsonWriter(
+            stream, new() { Indented = true, NewLine = "\n", Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping });
         json.WriteStartObject();
         json.WriteNumber("formatVersion", FormatVersion);
         json.WriteString("loss", NameOf(model.Loss));
@@ -25,7 +26,9 @@ internal static class ModelFile
             WriteArray(json, "classes", model.Classes, json.WriteStringValue);
         json.WriteNumber("intercept", model.Intercept);
         json.WriteBoolean("featuresNamed", model.Features is not null);
-        WriteArray(json, "features", model.Features ?? Enumerable.Range(1, model.Coefficients.Length).Select(j => $"column{j}"), json.WriteStringValue);
+        if (model.IndexBase is int indexBase)
+            json.WriteNumber("indexBase", indexBase);
+        WriteArray(json, "features", Enumerable.Range(0, model.Coefficients.Length).Select(model.NameOf), json.WriteStringValue);
         WriteArray(json, "coefficients", model.Coefficients.ToArray(), json.WriteNumberValue);
         if (!model.Penalty.Factors.IsEmpty)
             WriteArray(json, "penaltyFactors", model.Penalty.Factors.ToArray(), json.WriteNumberValue);
@@ -40,7 +43,8 @@ internal static class ModelFile
         {
             // An editor may have saved it as UTF-16.
             using var text = new StreamReader(stream, leaveOpen: true);
-            using var document = JsonDocument.Parse(text.ReadToEnd(), new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
+            using var document = JsonDocument.Parse(
+                text.ReadToEnd(), new() { AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip });
             return Read(document.RootElement);
         }
         catch (Exception exception) when (exception is JsonException or ArgumentException)
@@ -53,20 +57,25 @@ internal static class ModelFile
     {
         int version = Field(root, "formatVersion", value => value.GetInt32());
         if (version != FormatVersion)
-            throw new InvalidDataException($"The model has format version {version}, but this release reads version {FormatVersion}. Upgrade HpcDc.");
+            throw new InvalidDataException(
+                $"The model has format version {version}, but this release reads version {FormatVersion}. Upgrade HpcDc.");
 
         double lambda = Field(root, "lambda", value => value.GetDouble());
-        PenaltyKind kind = Field(root, "penalty", value => Enum.GetValues<PenaltyKind>().First(known => value.ValueEquals(Penalty.NameOf(known))));
-        Penalty penalty = Penalty.Of(kind, lambda, Optional<double?>(root, "penaltyParameter", value => value.GetDouble(), null)) with
+        PenaltyKind kind = Field(
+            root, "penalty", value => Enum.GetValues<PenaltyKind>().First(known => value.ValueEquals(Penalty.NameOf(known))));
+        Penalty penalty =
+            Penalty.Of(kind, lambda, Optional<double?>(root, "penaltyParameter", value => value.GetDouble(), null)) with
         {
             Nonnegative = Optional(root, "nonnegative", value => value.GetBoolean(), false),
             Factors = Optional(root, "penaltyFactors", Numbers, []),
         };
-        RegressionLoss loss = Field(root, "loss", value => Enum.GetValues<RegressionLoss>().First(known => value.ValueEquals(NameOf(known))));
+        RegressionLoss loss =
+            Field(root, "loss", value => Enum.GetValues<RegressionLoss>().First(known => value.ValueEquals(NameOf(known))));
         return new(loss, penalty, Field(root, "coefficients", Numbers), Field(root, "intercept", value => value.GetDouble()))
         {
             Features = Optional(root, "featuresNamed", value => value.GetBoolean(), true) ? Field(root, "features", Texts) : null,
             Classes = Optional<string[]?>(root, "classes", Texts, null),
+            IndexBase = Optional<int?>(root, "indexBase", value => value.GetInt32(), null),
             Target = Optional(root, "target", value => value.GetString(), null),
             Standardized = Optional(root, "standardized", value => value.GetBoolean(), true),
         };
@@ -89,7 +98,8 @@ internal static class ModelFile
         }
         catch (Exception exception) when (exception is KeyNotFoundException or InvalidOperationException or FormatException)
         {
-            throw new InvalidDataException($"This is not a valid model file: \"{name}\" is missing or has the wrong kind of value.", exception);
+            throw new InvalidDataException(
+                $"This is not a valid model file: \"{name}\" is missing or has the wrong kind of value.", exception);
         }
     }
 

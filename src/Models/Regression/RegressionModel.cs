@@ -33,13 +33,18 @@ public sealed class RegressionModel
     /// <summary>The name of each column, or null if they have none and are matched by position.</summary>
     public IReadOnlyList<string>? Features { get; init => field = Names(value, coefficients.Length, nameof(Features)); }
 
+    /// <summary>If it was fitted to a LIBSVM file, the index of that file's first feature.</summary>
+    public int? IndexBase { get; init; }
+
     /// <summary>For the logistic loss, the labels of class 0 and class 1.</summary>
     public IReadOnlyList<string>? Classes { get; init => field = Names(value, 2, nameof(Classes)); }
 
     /// <summary>The name of the column that it predicts.</summary>
     public string? Target { get; init; }
 
-    /// <summary>Whether the penalty applied to standardised columns. It says what λ means, and does not affect predictions.</summary>
+    /// <summary>
+    /// Whether the penalty applied to standardised columns. It says what λ means, and does not affect predictions.
+    /// </summary>
     public bool Standardized { get; init; } = true;
 
     /// <summary>Reads a model written by this or any earlier version.</summary>
@@ -48,6 +53,10 @@ public sealed class RegressionModel
 
     /// <summary>Writes the model as JSON, and leaves the stream open.</summary>
     public void Save(Stream stream) => ModelFile.Write(stream, this);
+
+    /// <summary>The name of a feature, or else its LIBSVM index, or else "column1", "column2" and so on.</summary>
+    public string NameOf(int feature) =>
+        Features?[feature] ?? (IndexBase is int first ? $"{first + feature}" : $"column{feature + 1}");
 
     /// <summary>The expected target of one row: a value, the probability of class 1, or a count.</summary>
     public double Predict(ReadOnlySpan<double> row)

@@ -22,7 +22,9 @@ public enum RegressionSolver
     /// <summary>See <see cref="Solvers.WorkingSet"/>.</summary>
     WorkingSet,
 
-    /// <summary>See <see cref="Solvers.Spdcae"/>. The metric is AdaGrad for the logistic loss, and otherwise the column norms.</summary>
+    /// <summary>
+    /// See <see cref="Solvers.Spdcae"/>. The metric is AdaGrad for the logistic loss, and otherwise the column norms.
+    /// </summary>
     Spdcae,
 
     /// <summary>See <see cref="SpdcaeOptions.Sfista"/>, with the same metrics.</summary>
@@ -53,7 +55,10 @@ public sealed record RegressionOptions : ModelOptions
     /// <summary>Whether to fit an intercept, which is never penalised.</summary>
     public bool Intercept { get; init; } = true;
 
-    /// <summary>Whether the penalty applies to the coefficients of columns scaled to unit variance. They are reported in the data's units either way.</summary>
+    /// <summary>
+    /// Whether the penalty applies to the coefficients of columns scaled to unit variance. They are reported in the data's units
+    /// either way.
+    /// </summary>
     public bool Standardize { get; init; } = true;
 
     /// <summary>A weight for each row, or empty for equal ones. Only their ratios matter.</summary>
@@ -66,17 +71,30 @@ public sealed record RegressionOptions : ModelOptions
 /// <summary>The values of λ along a path, and how it is cross-validated.</summary>
 public sealed record PathOptions
 {
-    /// <summary>Values to use as they are, in decreasing order; or empty for a geometric grid down from the first λ that selects a feature.</summary>
+    /// <summary>
+    /// Values to use as they are, in decreasing order; or empty for a geometric grid down from the first λ that selects a
+    /// feature.
+    /// </summary>
     public ReadOnlyMemory<double> Lambdas { get; init; }
 
     /// <summary>The number of values in the grid.</summary>
     public int Count { get; init => field = Check.Positive(value, "The length of a path"); } = 100;
 
     /// <summary>The grid's last λ over its first; by default 1e-4 with more rows than columns, and otherwise 0.01.</summary>
-    public double? Ratio { get; init => field = value is null or (> 0 and < 1) ? value : throw Check.OutOfRange("The ratio of a path", value.Value, "between 0 and 1"); }
+    public double? Ratio
+    {
+        get;
+        init => field = value is null or (> 0 and < 1)
+            ? value
+            : throw Check.OutOfRange("The ratio of a path", value.Value, "between 0 and 1");
+    }
 
     /// <summary>The number of folds of cross-validation.</summary>
-    public int Folds { get; init => field = value >= 2 ? value : throw Check.OutOfRange("The number of folds", value, "at least 2"); } = 10;
+    public int Folds
+    {
+        get;
+        init => field = value >= 2 ? value : throw Check.OutOfRange("The number of folds", value, "at least 2");
+    } = 10;
 
     /// <summary>Decides which rows go to which fold.</summary>
     public int Seed { get; init; }

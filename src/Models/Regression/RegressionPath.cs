@@ -19,7 +19,8 @@ public enum PathEnd
 /// <param name="Intercept">The intercept, in the data's units.</param>
 /// <param name="Selected">The features whose coefficients are not zero, in increasing order.</param>
 /// <param name="Values">Their coefficients, in the data's units.</param>
-public sealed record PathPoint(double Lambda, SolveResult Result, double Intercept, ReadOnlyMemory<int> Selected, ReadOnlyMemory<double> Values)
+public sealed record PathPoint(
+    double Lambda, SolveResult Result, double Intercept, ReadOnlyMemory<int> Selected, ReadOnlyMemory<double> Values)
 {
     /// <summary>Writes every coefficient, the zeros included.</summary>
     public void CopyTo(Span<double> coefficients)
@@ -49,11 +50,13 @@ public sealed record RegressionPath(IReadOnlyList<PathPoint> Points, PathEnd End
 
 /// <summary>A path on all the rows, and how well each of its λ predicted rows that were held out.</summary>
 /// <param name="Path">The path.</param>
-/// <param name="Errors">The mean deviance on held-out rows (for the squared loss, the mean squared error), for the λ that every fold reached.</param>
+/// <param name="Errors">
+/// The mean deviance on held-out rows (for the squared loss, the mean squared error), for the λ that every fold reached.
+/// </param>
 /// <param name="StandardErrors">The standard error of each over the folds.</param>
 /// <param name="Best">The point of least error.</param>
 /// <param name="WithinOneStandardError">The point of largest λ whose error is within one standard error of the least.</param>
-/// <param name="Status">The worst status among the folds' solves.</param>
+/// <param name="Status">The worst status of the folds' solves as far as just past the best λ, or of one that was cut short.</param>
 public sealed record CrossValidation(
-    RegressionPath Path, IReadOnlyList<double> Errors, IReadOnlyList<double> StandardErrors, PathPoint Best, PathPoint WithinOneStandardError,
-    SolveStatus Status);
+    RegressionPath Path, IReadOnlyList<double> Errors, IReadOnlyList<double> StandardErrors, PathPoint Best,
+    PathPoint WithinOneStandardError, SolveStatus Status);

@@ -67,6 +67,10 @@ internal sealed class RegressionWorkspace
 
         double largest = WorkingSet.LargestLambda(data.Design, loss.Loss, data.Penalty, resources);
         double ratio = path.Ratio ?? (data.Design.Matrix.Rows > data.Design.Matrix.Columns ? 1e-4 : 1e-2);
+        
+        // A penalty that is mostly ridge starts far higher than the lasso, and must still come down as far.
+        if (path.Ratio is null && data.Penalty is { Kind: PenaltyKind.ElasticNet, Parameter: < 0.1 and double l1Ratio })
+            ratio *= Math.Max(l1Ratio, 1e-3);
         return largest == 0 || path.Count == 1
             ? [largest]
             : [.. Enumerable.Range(0, path.Count).Select(k => largest * Math.Pow(ratio, k / (path.Count - 1.0)))];
@@ -78,7 +82,9 @@ internal sealed class RegressionWorkspace
     {
         long startedAt = Stopwatch.GetTimestamp();
         x.Span.Clear();
-        double separated = stopIfSeparated && data.Options.Loss == RegressionLoss.Logistic ? SeparatedShare * NullLoss() : double.NaN;
+        double separated = stopIfSeparated && data.Options.Loss == RegressionLoss.Logistic
+            ? SeparatedShare * NullLoss()
+            : double.NaN;
         var workingSet = solver as WorkingSet;
         workingSet?.BeginPath();
         workingSet?.ScreensCoarsely = lambdas.Length >= 10;

@@ -30,7 +30,9 @@ public sealed class SparseRegression : IDisposable
 
     /// <summary>Fits at the penalty's own λ, and allocates nothing.</summary>
     /// <param name="targets">y.</param>
-    /// <param name="coefficients">w, in the data's units: the start on entry, zeros if there is no better; the answer on return.</param>
+    /// <param name="coefficients">
+    /// w, in the data's units: the start on entry, zeros if there is no better; the answer on return.
+    /// </param>
     /// <param name="intercept">c, likewise.</param>
     /// <param name="options">The limits.</param>
     /// <param name="cancellationToken">Ends the solve within an iteration.</param>
@@ -50,7 +52,8 @@ public sealed class SparseRegression : IDisposable
     /// <param name="options">The time limit is for the whole path; the rest are for each λ.</param>
     /// <param name="cancellationToken">Ends the path within an iteration.</param>
     public RegressionPath SolvePath(
-        ReadOnlySpan<double> targets, PathOptions? path = null, SolveOptions options = default, CancellationToken cancellationToken = default)
+        ReadOnlySpan<double> targets, PathOptions? path = null, SolveOptions options = default,
+        CancellationToken cancellationToken = default)
     {
         long startedAt = Stopwatch.GetTimestamp();
         using var lease = pool.Rent();
@@ -58,9 +61,11 @@ public sealed class SparseRegression : IDisposable
         workspace.SetTargets(targets);
         double[] lambdas = workspace.Lambdas(path ?? new()), coefficients = new double[data.Design.Matrix.Columns];
         List<PathPoint> points = [];
-        PathEnd end = workspace.FollowPath(lambdas, stopIfSeparated: path?.Lambdas.IsEmpty ?? true, options.After(startedAt), (lambda, result) =>
-            points.Add(PathPoint.Of(lambda, result, workspace.ReadCoefficients(coefficients), coefficients)), cancellationToken);
-        return new(points, end);
+        void Keep(double lambda, SolveResult result) =>
+            points.Add(PathPoint.Of(lambda, result, workspace.ReadCoefficients(coefficients), coefficients));
+        bool isGrid = path?.Lambdas.IsEmpty ?? true;
+        return new(
+            points, workspace.FollowPath(lambdas, stopIfSeparated: isGrid, options.After(startedAt), Keep, cancellationToken));
     }
 
     /// <summary>
@@ -69,16 +74,21 @@ public sealed class SparseRegression : IDisposable
     /// </summary>
     /// <inheritdoc cref="SolvePath"/>
     public CrossValidation CrossValidate(
-        ReadOnlySpan<double> targets, PathOptions? path = null, SolveOptions options = default, CancellationToken cancellationToken = default)
+        ReadOnlySpan<double> targets, PathOptions? path = null, SolveOptions options = default,
+        CancellationToken cancellationToken = default)
     {
         long startedAt = Stopwatch.GetTimestamp();
         using (var lease = pool.Rent())
             lease.Workspace.SetTargets(targets);
         var validator = new CrossValidator(data, targets.ToArray(), path ?? new());
-        return validator.Validate(SolvePath(targets, path, options, cancellationToken), options.After(startedAt), cancellationToken);
+        return validator.Validate(
+            SolvePath(targets, path, options, cancellationToken), options.After(startedAt), cancellationToken);
     }
 
-    /// <summary>Makes workspaces for that many concurrent solves and runs each briefly, so that no later call pays for compiling or memory.</summary>
+    /// <summary>
+    /// Makes workspaces for that many concurrent solves and runs each briefly, so that no later call pays for compiling or
+    /// memory.
+    /// </summary>
     public void WarmUp(int concurrency = 1) => pool.WarmUp(concurrency, workspace => workspace.Exercise());
 
     /// <summary>Ends the worker threads and refuses further solves. Those that are running finish.</summary>

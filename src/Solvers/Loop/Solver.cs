@@ -3,7 +3,8 @@ using System.Diagnostics;
 namespace HpcDc.Solvers;
 
 /// <summary>
-/// The one solve loop. An algorithm supplies a start and a step; the loop owns the limits, cancellation, the observer and the result.
+/// The one solve loop. An algorithm supplies a start and a step; the loop owns the limits, cancellation, the observer and the
+/// result.
 /// </summary>
 /// <remarks>A solver is a workspace: it allocates when constructed, nothing in a solve, and serves one solve at a time.</remarks>
 public abstract class Solver : IDisposable

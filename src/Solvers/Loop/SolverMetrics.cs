@@ -12,7 +12,7 @@ internal static class SolverMetrics
 
     private static readonly Histogram<double> Durations = Meter.CreateHistogram(
         "hpcdc.solve.duration", "s", "The duration of a solve.",
-        advice: new InstrumentAdvice<double> { HistogramBucketBoundaries = [1e-5, 1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 0.3, 1, 10, 100] });
+        advice: new InstrumentAdvice<double> { HistogramBucketBoundaries = [1e-4, 3e-4, 1e-3, 3e-3, 0.01, 0.03, 0.1, 1, 10] });
 
     public static void Record(string solver, SolveStatus status, long startedAt)
     {

@@ -11,7 +11,9 @@ internal static class ColumnMoments
         Vectors.Scale(1 / totalWeight, means, means);
     }
 
-    /// <summary>squares[j] = Σ wᵢ (aᵢⱼ − centers[j])², which is NaN if the column has a NaN or an infinity, whatever its weight.</summary>
+    /// <summary>
+    /// squares[j] = Σ wᵢ (aᵢⱼ − centers[j])², which is NaN if the column has a NaN or an infinity, whatever its weight.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public static void SquaredDeviations(
         Matrix matrix, ReadOnlySpan<double> weights, double totalWeight, ReadOnlySpan<double> centers, Span<double> squares)
@@ -33,7 +35,11 @@ internal static class ColumnMoments
         }
 
         for (int i = 0; i < dense.Rows; i += 4)
-            Simd.Sweep(new AlongRows(new(dense, weights, i), new(dense, weights, i + 1), new(dense, weights, i + 2), new(dense, weights, i + 3), centers, squares), dense.Columns);
+        {
+            Row a = new(dense, weights, i), b = new(dense, weights, i + 1);
+            Row c = new(dense, weights, i + 2), d = new(dense, weights, i + 3);
+            Simd.Sweep(new AlongRows(a, b, c, d, centers, squares), dense.Columns);
+        }
     }
 
     [MethodImpl(Simd.Inline)]

@@ -17,7 +17,9 @@ public sealed record DesignOptions
 /// A checked matrix with its column statistics. Centring and scaling are implicit, so a sparse matrix stays sparse.
 /// It is immutable and can be shared.
 /// </summary>
-/// <remarks>A dense matrix is never copied. CSR is copied once to CSC, which reads by columns and skips those of zero weight.</remarks>
+/// <remarks>
+/// A dense matrix is never copied. CSR is copied once to CSC, which reads by columns and skips those of zero weight.
+/// </remarks>
 public sealed class DesignMatrix
 {
     private readonly double[] centers, inverseScales, norms;

@@ -1,7 +1,10 @@
 namespace HpcDc.Solvers;
 
-/// <summary>Products with the centred and scaled columns of a <see cref="DesignMatrix"/>, through those with the stored ones.</summary>
-internal sealed class DesignOperator(DesignMatrix design, MatrixOperator stored) : LinearOperator(design.Rows, design.Dimension), IRowFunction
+/// <summary>
+/// Products with the centred and scaled columns of a <see cref="DesignMatrix"/>, through those with the stored ones.
+/// </summary>
+internal sealed class DesignOperator(DesignMatrix design, MatrixOperator stored)
+    : LinearOperator(design.Rows, design.Dimension), IRowFunction
 {
     private readonly AlignedBuffer coefficients = AlignedBuffer.Uninitialized(design.Features);
     private readonly AlignedBuffer shifted = AlignedBuffer.Uninitialized(design.Rows);

@@ -7,7 +7,9 @@ internal static class Lanczos
 
     public static double SquaredNorm(LinearOperator matrix)
     {
-        double[] current = RandomUnitVector(matrix.Columns), previous = new double[matrix.Columns], next = new double[matrix.Columns];
+        double[] current = RandomUnitVector(matrix.Columns);
+        double[] previous = new double[matrix.Columns];
+        double[] next = new double[matrix.Columns];
         double[] predictions = new double[matrix.Rows], slopes = new double[matrix.Rows];
         RowLoss halfSquare = RowLoss.Squared(matrix.Rows);
         List<(double Diagonal, double Before)> tridiagonal = [];
@@ -33,10 +35,7 @@ internal static class Lanczos
 
     public static double[] RandomUnitVector(int length)
     {
-        var random = new Random(Seed: 1);
-        double[] vector = new double[length];
-        for (int i = 0; i < length; i++)
-            vector[i] = random.NextDouble() - 0.5;
+        double[] vector = Probe.Vector(length);
         Vectors.Scale(1 / Vectors.Norm(vector), vector, vector);
         return vector;
     }

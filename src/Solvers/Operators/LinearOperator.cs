@@ -40,9 +40,12 @@ public abstract class LinearOperator
     /// <summary>The square of the spectral norm. The first call finds it by the Lanczos method, and allocates.</summary>
     public virtual double SquaredNorm() => squaredNorm ??= HasOrthonormalRows ? 1 : Lanczos.SquaredNorm(this);
 
-    /// <summary>The same map with work arrays of its own, for a concurrent solve. One without work arrays can return itself.</summary>
+    /// <summary>
+    /// The same map with work arrays of its own, for a concurrent solve. One without work arrays can return itself.
+    /// </summary>
     /// <param name="team">The threads that the copy may use.</param>
     /// <exception cref="NotSupportedException">The operator does not override this method.</exception>
     public virtual LinearOperator Fork(WorkerTeam team) =>
-        throw new NotSupportedException($"{GetType().Name} serves one solve at a time. Override {nameof(Fork)} to allow concurrent solves.");
+        throw new NotSupportedException(
+            $"{GetType().Name} serves one solve at a time. Override {nameof(Fork)} to allow concurrent solves.");
 }

@@ -11,7 +11,9 @@ public sealed class SampledDct : LinearOperator
 
     /// <param name="length">The length of the transform.</param>
     /// <param name="rows">The distinct rows to keep, from 0.</param>
-    /// <param name="inverse">False takes some frequencies of a signal; true takes some samples of a signal, given its spectrum.</param>
+    /// <param name="inverse">
+    /// False takes some frequencies of a signal; true takes some samples of a signal, given its spectrum.
+    /// </param>
     /// <param name="backend">The provider of the transform; by default <see cref="Backend.Default"/>.</param>
     public SampledDct(int length, ReadOnlySpan<int> rows, bool inverse = false, Backend? backend = null)
         : base(rows.Length, length)

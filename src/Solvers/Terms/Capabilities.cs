@@ -1,6 +1,8 @@
 namespace HpcDc.Solvers;
 
-/// <summary>A part of an objective. The interfaces below say what else it can do, and an algorithm asks for those it needs.</summary>
+/// <summary>
+/// A part of an objective. The interfaces below say what else it can do, and an algorithm asks for those it needs.
+/// </summary>
 public interface ITerm
 {
     /// <summary>The value at <paramref name="x"/>, or infinity outside the term's domain.</summary>

@@ -88,7 +88,8 @@ internal sealed class CoarseMatrix
     private static Vector<float> Fma(Vector<float> a, Vector<float> b, Vector<float> c) => Vector.MultiplyAddEstimate(a, b, c);
 
     [MethodImpl(Simd.Inline)]
-    private Span<Vector<uint>> Line(int k) => MemoryMarshal.Cast<double, Vector<uint>>(packed.Slice(k * (words * Width / 2), words * Width / 2));
+    private Span<Vector<uint>> Line(int k) =>
+        MemoryMarshal.Cast<double, Vector<uint>>(packed.Slice(k * (words * Width / 2), words * Width / 2));
 
     [MethodImpl(Simd.Hot)]
     private void AddLines(int k)

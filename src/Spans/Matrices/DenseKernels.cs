@@ -3,7 +3,9 @@ using System.Runtime.InteropServices;
 
 namespace HpcDc.Spans;
 
-/// <summary>Products with the lines of a dense matrix, four lines at a time so that one load of the vector serves them all.</summary>
+/// <summary>
+/// Products with the lines of a dense matrix, four lines at a time so that one load of the vector serves them all.
+/// </summary>
 internal static class DenseKernels
 {
     /// <summary>The number of lines that a kernel streams together.</summary>
@@ -71,7 +73,9 @@ internal static class DenseKernels
     }
 
     /// <summary>sum += Σ weights[k] line k. Lines of weight zero are not read.</summary>
-    /// <remarks>Lines that were just read are best added <paramref name="backwards"/>, from the end that is still in the nearest cache.</remarks>
+    /// <remarks>
+    /// Lines that were just read are best added <paramref name="backwards"/>, from the end that is still in the nearest cache.
+    /// </remarks>
     [MethodImpl(Simd.Hot)]
     public static void AddLines(ReadOnlyMatrixSpan lines, ReadOnlySpan<double> weights, Span<double> sum, bool backwards = false)
     {
@@ -112,7 +116,8 @@ internal static class DenseKernels
     }
 
     [MethodImpl(Simd.Inline)]
-    private static void Store(Sums<double> sums, Span<double> dots) => (dots[0], dots[1], dots[2], dots[3]) = (sums.A, sums.B, sums.C, sums.D);
+    private static void Store(Sums<double> sums, Span<double> dots) =>
+        (dots[0], dots[1], dots[2], dots[3]) = (sums.A, sums.B, sums.C, sums.D);
 
     [method: MethodImpl(Simd.Inline)]
     private readonly ref struct FourLines(ReadOnlyMatrixSpan lines, int a, int b, int c, int d)

@@ -10,14 +10,16 @@ public sealed class DenseMatrix : Matrix
     private readonly SafeBuffer? buffer;
     private readonly long byteOffset;
 
-    private DenseMatrix(ReadOnlyMemory<double> values, SafeBuffer? buffer, long byteOffset, int rows, int columns, MatrixLayout layout)
+    private DenseMatrix(
+        ReadOnlyMemory<double> values, SafeBuffer? buffer, long byteOffset, int rows, int columns, MatrixLayout layout)
         : base(rows, columns, layout)
     {
         (this.values, this.buffer, this.byteOffset) = (values, buffer, byteOffset);
         if (buffer is null && values.Length != StoredCount)
             Check.Fail(nameof(values), $"A {rows} x {columns} matrix needs {StoredCount} values, but {values.Length} were given.");
         if (buffer is not null && (byteOffset < 0 || ((long)buffer.ByteLength - byteOffset) / sizeof(double) < StoredCount))
-            Check.Fail(nameof(buffer), $"A {rows} x {columns} matrix at byte {byteOffset} does not fit in {buffer.ByteLength} bytes.");
+            Check.Fail(
+                nameof(buffer), $"A {rows} x {columns} matrix at byte {byteOffset} does not fit in {buffer.ByteLength} bytes.");
     }
 
     /// <inheritdoc/>
@@ -46,7 +48,8 @@ public sealed class DenseMatrix : Matrix
         new(values, null, 0, rows, columns, MatrixLayout.ColumnMajor);
 
     /// <summary>
-    /// Views native or memory-mapped doubles, which may number more than an array can hold. Keep the buffer open while the view is in use.
+    /// Views native or memory-mapped doubles, which may number more than an array can hold. Keep the buffer open while the view
+    /// is in use.
     /// </summary>
     public static DenseMatrix OverBuffer(SafeBuffer buffer, long byteOffset, int rows, int columns, MatrixLayout layout)
     {

@@ -11,7 +11,9 @@ public abstract class Matrix
     {
         Rows = Check.Positive(rows);
         Columns = Check.Positive(columns);
-        Layout = layout is MatrixLayout.RowMajor or MatrixLayout.ColumnMajor ? layout : throw new ArgumentOutOfRangeException(nameof(layout));
+        Layout = layout is MatrixLayout.RowMajor or MatrixLayout.ColumnMajor
+            ? layout
+            : throw new ArgumentOutOfRangeException(nameof(layout));
     }
 
     /// <summary>The number of rows.</summary>
@@ -66,7 +68,8 @@ public abstract class Matrix
     internal abstract void AddLines(int first, ReadOnlySpan<double> weights, Span<double> sum);
 
     /// <summary>
-    /// Both at once: adds the lines from <paramref name="first"/>, which are still in cache, and takes the dots of those after them.
+    /// Both at once: adds the lines from <paramref name="first"/>, which are still in cache, and takes the dots of those after
+    /// them.
     /// </summary>
     internal virtual void AddLinesAndDotNext(
         int first, ReadOnlySpan<double> weights, Span<double> sum, ReadOnlySpan<double> x, Span<double> dots)

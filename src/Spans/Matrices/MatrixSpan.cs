@@ -41,7 +41,8 @@ internal readonly ref struct MatrixSpan
 
     public MatrixSpan Lines(int first, int count) => new(view.Lines(first, count));
 
-    public MatrixSpan Block(int firstRow, int firstColumn, int rows, int columns) => new(view.Block(firstRow, firstColumn, rows, columns));
+    public MatrixSpan Block(int firstRow, int firstColumn, int rows, int columns) =>
+        new(view.Block(firstRow, firstColumn, rows, columns));
 
     public void CopyTo(MatrixSpan destination) => view.CopyTo(destination);
 

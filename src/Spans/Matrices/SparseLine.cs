@@ -60,7 +60,8 @@ internal readonly ref struct SparseLine(ReadOnlySpan<int> indices, ReadOnlySpan<
     }
 
     [MethodImpl(Simd.Inline)]
-    private static ref double At(ref double vector, ref int indices, nint k) => ref Unsafe.Add(ref vector, (uint)Unsafe.Add(ref indices, k));
+    private static ref double At(ref double vector, ref int indices, nint k) =>
+        ref Unsafe.Add(ref vector, (uint)Unsafe.Add(ref indices, k));
 
     [MethodImpl(Simd.Inline)]
     private double Dot<TValues>(ReadOnlySpan<double> x) where TValues : struct, IValues
@@ -101,7 +102,8 @@ internal readonly ref struct SparseLine(ReadOnlySpan<int> indices, ReadOnlySpan<
         for (nint k = 0, count = indices.Length; k < count; k++)
         {
             nuint i = (uint)Unsafe.Add(ref index, k);
-            Unsafe.Add(ref target, i) = double.MultiplyAddEstimate(TValues.Times(ref value, k, scale), Unsafe.Add(ref weight, i), Unsafe.Add(ref target, i));
+            Unsafe.Add(ref target, i) = double.MultiplyAddEstimate(
+                TValues.Times(ref value, k, scale), Unsafe.Add(ref weight, i), Unsafe.Add(ref target, i));
         }
     }
 

@@ -7,7 +7,8 @@ namespace HpcDc.Spans;
 public sealed class SparseMatrix : Matrix
 {
     private SparseMatrix(
-        ReadOnlyMemory<int> starts, ReadOnlyMemory<int> indices, ReadOnlyMemory<double> values, int rows, int columns, MatrixLayout layout)
+        ReadOnlyMemory<int> starts, ReadOnlyMemory<int> indices, ReadOnlyMemory<double> values, int rows,
+        int columns, MatrixLayout layout)
         : base(rows, columns, layout) => (Starts, Indices, Values) = (starts, indices, values);
 
     /// <summary>Where each row (CSR) or column (CSC) starts in <see cref="Values"/>, and last the number of values.</summary>
@@ -95,7 +96,8 @@ public sealed class SparseMatrix : Matrix
     private SparseMatrix InOtherLayout(bool uniform)
     {
         var sorted = new SparseTransposition(this, withValues: !uniform);
-        return new(sorted.Starts, sorted.Indices, uniform ? Values : sorted.Values, Rows, Columns, OtherLayout) { IsUniform = uniform };
+        return new(
+            sorted.Starts, sorted.Indices, uniform ? Values : sorted.Values, Rows, Columns, OtherLayout) { IsUniform = uniform };
     }
 
     private Range Extent(int line)

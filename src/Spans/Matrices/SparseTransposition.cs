@@ -34,7 +34,8 @@ internal sealed class SparseTransposition
         for (int band = 0; band < bandStarts.Length - 1; band++)
         {
             Span<int> starts = Starts.AsSpan(band << shift, Math.Min(1 << shift, source.LineLength - (band << shift)));
-            SortBand(bandStarts[band], lineInBand.AsSpan(bandStarts[band]..bandStarts[band + 1]), starts, spareIndices, spareValues);
+            SortBand(
+                bandStarts[band], lineInBand.AsSpan(bandStarts[band]..bandStarts[band + 1]), starts, spareIndices, spareValues);
         }
         Starts[^1] = count;
     }

@@ -16,7 +16,10 @@ internal readonly struct AlignedBuffer
 
     private AlignedBuffer(double[] array, int offset, int length) => (this.array, this.offset, Length) = (array, offset, length);
 
-    /// <summary>Is told the address and size in bytes of each new buffer, before it is written. The layer that can call the system sets it.</summary>
+    /// <summary>
+    /// Is told the address and size in bytes of each new buffer, before it is written. The layer that can call the system sets
+    /// it.
+    /// </summary>
     public static Action<nint, long>? Allocated { get; set; }
 
     public int Length { get; }

@@ -55,7 +55,8 @@ internal readonly struct Lane(double value) : ILanes<Lane>
     public static Lane Sqrt(Lane a) => new(Math.Sqrt(a.value));
 
     [MethodImpl(Simd.Inline)]
-    public static Lane LowBitsToExponent(Lane a) => new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(a.value) << 52));
+    public static Lane LowBitsToExponent(Lane a) =>
+        new(BitConverter.Int64BitsToDouble(BitConverter.DoubleToInt64Bits(a.value) << 52));
 
     [MethodImpl(Simd.Inline)]
     public static Lane Log(Lane a) => new(Math.Log(a.value));

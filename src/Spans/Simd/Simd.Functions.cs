@@ -30,7 +30,8 @@ internal static partial class Simd
         // The series of 2·atanh(s), about 1 or about 2, whichever keeps |s| under 0.172.
         T split = T.Of(0.41421356237309503), one = T.Of(1);
         T s = T.IfLess(x, split, x, x - one) / (x + T.IfLess(x, split, T.Of(2), T.Of(3))), z = s * s, zz = z * z;
-        T even = Horner(zz, 2, 2.0 / 5, 2.0 / 9, 2.0 / 13, 2.0 / 17), odd = Horner(zz, 2.0 / 3, 2.0 / 7, 2.0 / 11, 2.0 / 15, 2.0 / 19);
+        T even = Horner(zz, 2, 2.0 / 5, 2.0 / 9, 2.0 / 13, 2.0 / 17);
+        T odd = Horner(zz, 2.0 / 3, 2.0 / 7, 2.0 / 11, 2.0 / 15, 2.0 / 19);
         return T.MultiplyAdd(s, T.MultiplyAdd(z, odd, even), T.IfLess(x, split, T.Zero, T.Of(0.6931471805599453)));
     }
 
@@ -39,7 +40,9 @@ internal static partial class Simd
     public static T Exp<T>(T x) where T : struct, ILanes<T>
     {
         // Adding 1.5·2⁵² rounds x/ln 2 to a whole number n and leaves it, with the exponent's bias, in the lowest bits.
-        T rounder = T.Of(6755399441055744.0 + 1023), biased = T.MultiplyAdd(x, T.Of(1.4426950408889634), rounder), n = biased - rounder;
+        T rounder = T.Of(6755399441055744.0 + 1023);
+        T biased = T.MultiplyAdd(x, T.Of(1.4426950408889634), rounder);
+        T n = biased - rounder;
         T r = T.MultiplyAdd(n, T.Of(-1.9082149292705877e-10), T.MultiplyAdd(n, T.Of(-0.6931471803691238), x)), rr = r * r;
         T even = Horner(rr, 1.0 / 24, 1.0 / 720, 1.0 / 40320, 1.0 / 3628800, 1.0 / 479001600);
         T odd = Horner(rr, 1.0 / 120, 1.0 / 5040, 1.0 / 362880, 1.0 / 39916800, 1.0 / 6227020800);

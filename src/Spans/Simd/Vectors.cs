@@ -29,7 +29,8 @@ internal static class Vectors
     }
 
     /// <summary>⟨a − b, x − y⟩.</summary>
-    public static double DotOfDifferences(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> x, ReadOnlySpan<double> y)
+    public static double DotOfDifferences(
+        ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> x, ReadOnlySpan<double> y)
     {
         Check.Length(b, a.Length);
         Check.Length(x, a.Length);
@@ -131,7 +132,8 @@ internal static class Vectors
         }
     }
 
-    private readonly ref struct GapProduct(ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> x, ReadOnlySpan<double> y) : ISweep
+    private readonly ref struct GapProduct(
+        ReadOnlySpan<double> a, ReadOnlySpan<double> b, ReadOnlySpan<double> x, ReadOnlySpan<double> y) : ISweep
     {
         private readonly ReadOnlySpan<double> a = a, b = b, x = x, y = y;
 

@@ -56,7 +56,7 @@ public sealed class SharingTests
         string[] args = ["recover", batch["large.npy"], batch["b.npy"], "--lambda", "9", "--max-iter", "1", "-o", batch["x.npy"]];
         var tool = new Tool();
 
-        long loading = Allocated(() => SharedMatrix.Rent(cache, batch["large.npy"], new(), out _).Dispose());
+        long loading = Allocated(() => Load(tool, args, host, batch["large.npy"]));
         long first = Allocated(() => Assert.Equal(1, tool.Run(args, host)));
         long second = Allocated(() => Assert.Equal(1, tool.Run(args, host)));
         Assert.InRange(loading, 0, 1 << 20);
@@ -79,7 +79,7 @@ public sealed class SharingTests
         string[] args = [.. command, batch["square.npy"], batch["b.npy"], "--max-iter", "3", "-o", batch["x.npy"]];
         var tool = new Tool();
 
-        SharedMatrix.Rent(cache, batch["square.npy"], new(), out _).Dispose();
+        Load(tool, args, host, batch["square.npy"]);
         long first = Allocated(() => Assert.Equal(1, tool.Run(args, host)));
         Assert.InRange(Allocated(() => Assert.Equal(1, tool.Run(args, host))), 0, first / 3);
 
@@ -131,6 +131,13 @@ public sealed class SharingTests
     {
         Outcome outcome = Shell.Run(new(Executable, ["info", "--json"]) { Environment = { ["SLURM_CPUS_PER_TASK"] = "1" } });
         Assert.Contains("\"threads\":1,", outcome.Output);
+    }
+
+    private static void Load(Tool tool, string[] args, Host host, string matrix)
+    {
+        var parsed = tool.Parse(args);
+        using var files = new JobFiles(parsed.CommandResult.Command, parsed, host, new());
+        files.ReadMatrix(matrix);
     }
 
     private static long Allocated(Action action)

@@ -16,7 +16,8 @@ public class GapFillerTests
     public void On_real_data_it_beats_linear_interpolation_and_knows_its_error(string name, int gap, double share, double leastGain)
     {
         double[] truth = [.. File.ReadLines(Needs.Shared($"data/{name}.csv")).Skip(1)
-            .Select(line => double.TryParse(line.Split(',')[^1], CultureInfo.InvariantCulture, out double value) ? value : double.NaN)];
+            .Select(line => double.TryParse(
+                line.Split(',')[^1], CultureInfo.InvariantCulture, out double value) ? value : double.NaN)];
         double[] series = Hide(truth, gap, share), filled = new double[truth.Length];
         using var filler = new GapFiller(truth.Length);
         GapFillResult result = filler.Fill(series, filled);
@@ -37,13 +38,37 @@ public class GapFillerTests
     [InlineData(GapSolver.Psae)]
     public void The_fill_follows_the_units_keeps_the_observed_bits_and_allocates_nothing(GapSolver solver)
     {
-        double[] truth = Wave(1009), series = Hide(truth, 20, 0.1), filled = new double[1009], scaled = [.. series.Select(v => 1000 * v)];
+        double[] truth = Wave(1009);
+        double[] series = Hide(truth, 20, 0.1);
+        double[] filled = new double[1009];
+        double[] scaled = [.. series.Select(v => 1000 * v)];
         using var filler = new GapFiller(1009, new() { Solver = solver });
         Allocations.AssertNone(() => filler.Fill(series, filled));
         filler.Fill(scaled, scaled);
         Close.Vectors([.. filled.Select(v => 1000 * v)], scaled, 1e-9);
         Close.Vectors(truth, filled, 0.02);
         Assert.Equal(series.Where(double.IsFinite), filled.Where((_, i) => double.IsFinite(series[i])));
+    }
+
+    [Theory]
+    [InlineData(1e200)]
+    [InlineData(1e-200)]
+    public void Extreme_units_change_nothing(double unit)
+    {
+        double[] series = Hide(Wave(500), 10, 0.1), scaled = [.. series.Select(v => unit * v)];
+        using var filler = new GapFiller(500);
+        Close.Relative(unit * filler.Fill(series, series).EstimatedError, filler.Fill(scaled, scaled).EstimatedError, 1e-6);
+        Close.Vectors(series, [.. scaled.Select(v => v / unit)], 1e-9);
+    }
+
+    [Fact]
+    public void A_gap_too_long_to_test_gets_no_estimate_and_a_straight_middle()
+    {
+        double[] series = Wave(1000), filled = new double[1000];
+        series.AsSpan(200, 600).Fill(double.NaN);
+        using var filler = new GapFiller(1000);
+        Assert.True(double.IsNaN(filler.Fill(series, filled).EstimatedError));
+        Assert.Equal(Interpolate(series)[500], filled[500], 1e-3);
     }
 
     [Fact]
@@ -80,11 +105,14 @@ public class GapFillerTests
     public void Nothing_observed_and_an_infinite_sample_are_refused()
     {
         using var filler = new GapFiller(2);
-        Assert.Contains("Every sample", Assert.Throws<ArgumentException>(() => filler.Fill([double.NaN, double.NaN], new double[2])).Message);
-        Assert.Contains("series[1]", Assert.Throws<ArgumentException>(() => filler.Fill([1, double.NegativeInfinity], new double[2])).Message);
+        Assert.Contains(
+            "Every sample", Assert.Throws<ArgumentException>(() => filler.Fill([double.NaN, double.NaN], new double[2])).Message);
+        Assert.Contains("series[1]",
+            Assert.Throws<ArgumentException>(() => filler.Fill([1, double.NegativeInfinity], new double[2])).Message);
     }
 
-    private static double[] Wave(int length) => [.. Enumerable.Range(0, length).Select(i => 10 + 2 * Math.Sin(0.13 * i) + Math.Cos(0.41 * i))];
+    private static double[] Wave(int length) =>
+        [.. Enumerable.Range(0, length).Select(i => 10 + 2 * Math.Sin(0.13 * i) + Math.Cos(0.41 * i))];
 
     private static double[] Hide(double[] truth, int gap, double share)
     {

@@ -11,7 +11,8 @@ internal sealed record RecoveryCase(DenseMatrix A, double[] B, double[] Truth)
         return new(a, [.. a.Times(truth).Select(v => v + noise * random.NextGaussian())], truth);
     }
 
-    public (double[] X, SolveResult Result) Solve(Penalty penalty, RecoveryOptions? options = null, SolveOptions limits = default, Storage storage = default)
+    public (double[] X, SolveResult Result) Solve(
+        Penalty penalty, RecoveryOptions? options = null, SolveOptions limits = default, Storage storage = default)
     {
         using var recovery = new SparseRecovery(A.StoredAs(storage), penalty, options);
         double[] x = new double[A.Columns];

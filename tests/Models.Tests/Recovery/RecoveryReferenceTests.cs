@@ -32,7 +32,8 @@ public class RecoveryReferenceTests
             return x;
         }
 
-        foreach (RecoverySolver solver in new[] { RecoverySolver.Bdr, RecoverySolver.Pdcae, RecoverySolver.Psae, RecoverySolver.Admm })
+        foreach (RecoverySolver solver in new[] { RecoverySolver.Bdr, RecoverySolver.Pdcae, RecoverySolver.Psae,
+            RecoverySolver.Admm })
         {
             RecoveryOptions named = options with { Solver = solver };
             foreach (Storage storage in Enum.GetValues<Storage>())
@@ -61,7 +62,8 @@ public class RecoveryReferenceTests
         var options = new RecoveryOptions { Noise = NoiseModel.Poisson, Solver = RecoverySolver.Spdcae };
         Penalty penalty = Penalty.L1MinusL2(1e-3);
         Close.Vectors(expected["x"], problem.Solve(penalty, options, Exactly25, Storage.Csr).X, 1e-9);
-        Close.Vectors(expected["monotone"], problem.Solve(penalty, options with { Spdcae = new() { StepSearch = StepSearch.Monotone } }, Exactly25).X, 1e-9);
+        Close.Vectors(expected["monotone"],
+            problem.Solve(penalty, options with { Spdcae = new() { StepSearch = StepSearch.Monotone } }, Exactly25).X, 1e-9);
 
         SolveResult result = problem.Solve(penalty, options with { Solver = RecoverySolver.Auto }).Result;
         Assert.True(result.Converged, result.ToString());

@@ -15,17 +15,20 @@ public class SparseRecoveryTests
         double parameter = kind is PenaltyKind.Mcp or PenaltyKind.Scad ? 3 : 0.5;
         Penalty penalty = Penalty.Of(kind, 0.05, parameter) with { Nonnegative = nonnegative };
         var definition = new PenaltyDefinition(Penalty.NameOf(kind), 0.05, parameter, nonnegative);
-        RecoveryCase problem = Small with { B = Small.A.Times([.. Small.Truth.Select((v, j) => j == Array.FindIndex(Small.Truth, t => t != 0) ? -0.1 : Math.Abs(v))]) };
+        RecoveryCase problem = Small with { B = Small.A.Times(
+            [.. Small.Truth.Select((v, j) => j == Array.FindIndex(Small.Truth, t => t != 0) ? -0.1 : Math.Abs(v))]) };
         foreach ((RecoverySolver solver, Storage storage) in new[]
         {
             (RecoverySolver.Auto, Storage.RowMajor), (RecoverySolver.Auto, Storage.ColumnMajor), (RecoverySolver.Auto, Storage.Csr),
             (RecoverySolver.Bdr, Storage.RowMajor), (RecoverySolver.Pdcae, Storage.Csc), (RecoverySolver.Spdcae, Storage.RowMajor),
         })
         {
-            (double[] x, SolveResult result) = problem.Solve(penalty, new() { Solver = solver }, new() { Tolerance = 1e-9 }, storage);
+            (double[] x, SolveResult result) =
+                problem.Solve(penalty, new() { Solver = solver }, new() { Tolerance = 1e-9 }, storage);
             Assert.True(result.Converged, $"{solver} {storage} {result}");
             Assert.InRange(definition.SteepestDescent(x, problem.Gradient(x)), 0, 1e-6);
-            Close.Relative(problem.A.Times(x).Zip(problem.B, (p, t) => (p - t) * (p - t) / 2).Sum() + definition.Value(x), result.Objective, 1e-10);
+            Close.Relative(problem.A.Times(x).Zip(problem.B, (p, t) => (p - t) * (p - t) / 2)
+                .Sum() + definition.Value(x), result.Objective, 1e-10);
         }
     }
 
@@ -45,7 +48,8 @@ public class SparseRecoveryTests
         Assert.Equal(new double[130], Solve(Small, Penalty.L1(1e3)));
 
         // Under l1-l2 one nonzero is free, so a huge λ leaves the best fit by a single column.
-        double[] single = Solve(Small, Penalty.L1MinusL2(solver == RecoverySolver.Auto ? 1e30 : 1e3)), correlations = Small.A.Transpose().Times(Small.B);
+        double[] single = Solve(Small, Penalty.L1MinusL2(solver == RecoverySolver.Auto ? 1e30 : 1e3)),
+            correlations = Small.A.Transpose().Times(Small.B);
         double SquaredNorm(int j) => Enumerable.Range(0, 50).Sum(i => Small.A[i, j] * Small.A[i, j]);
         int best = Enumerable.Range(0, 130).MaxBy(j => correlations[j] * correlations[j] / SquaredNorm(j));
         Close.Vectors([.. correlations.Select((c, j) => j == best ? c / SquaredNorm(j) : 0)], single, 1e-6);
@@ -74,7 +78,8 @@ public class SparseRecoveryTests
     public void A_prepared_solve_allocates_nothing_and_repeats_its_bits(RecoverySolver solver, Storage storage, int threads)
     {
         RecoveryCase problem = RecoveryCase.Draw(150, 500, 12);
-        using var recovery = new SparseRecovery(problem.A.StoredAs(storage), Penalty.L1MinusL2(0.05), new() { Solver = solver, Threads = threads, Debias = true });
+        using var recovery = new SparseRecovery(
+            problem.A.StoredAs(storage), Penalty.L1MinusL2(0.05), new() { Solver = solver, Threads = threads, Debias = true });
         double[] first = new double[500], x = new double[500], other = [.. problem.B.Reverse()];
         var limits = new SolveOptions { MaxIterations = 30, TimeLimit = TimeSpan.FromMinutes(1) };
         recovery.Solve(problem.B, first, limits);
@@ -107,7 +112,9 @@ public class SparseRecoveryTests
     {
         double[] shrunk = Small.Solve(Penalty.L1(0.1)).X, x = new double[130];
         var options = new RecoveryOptions { Debias = true };
-        using SparseRecovery recovery = matrixFree ? new(new MatrixOperator(Small.A), Penalty.L1(0.1), options) : new(Small.A, Penalty.L1(0.1), options);
+        using SparseRecovery recovery = matrixFree
+            ? new(new MatrixOperator(Small.A), Penalty.L1(0.1), options)
+            : new(Small.A, Penalty.L1(0.1), options);
         Assert.True(recovery.Solve(Small.B, x).Converged);
         Assert.Equal(shrunk.Select(v => v != 0), x.Select(v => v != 0));
         Assert.All(Small.Gradient(x).Where((_, j) => x[j] != 0), slope => Assert.InRange(slope, -1e-8, 1e-8));
@@ -120,7 +127,8 @@ public class SparseRecoveryTests
     {
         // More than a batch is wide, with a trivial problem among them and a limit that only some meet.
         var random = new Random(5);
-        double[] measurements = [.. Enumerable.Range(0, 110).SelectMany(k => Small.A.Times(random.Spikes(130, k % 12)))], x = new double[110 * 130];
+        double[] measurements = [.. Enumerable.Range(0, 110).SelectMany(k => Small.A.Times(random.Spikes(130, k % 12)))];
+        double[] x = new double[110 * 130];
         var results = new SolveResult[110];
         var limits = new SolveOptions { MaxIterations = solver == RecoverySolver.Auto ? 2 : 90 };
         using var recovery = new SparseRecovery(Small.A, Penalty.L1MinusL2(0.05), new() { Solver = solver });
@@ -130,7 +138,8 @@ public class SparseRecoveryTests
             recovery.SolveMany(measurements, x, results, limits);
         });
 
-        Assert.Equal([SolveStatus.Converged, SolveStatus.IterationLimit], results.Select(result => result.Status).Distinct().Order());
+        Assert.Equal(
+            [SolveStatus.Converged, SolveStatus.IterationLimit], results.Select(result => result.Status).Distinct().Order());
         for (int k = 0; k < results.Length; k++)
         {
             double[] alone = new double[130];
@@ -174,7 +183,8 @@ public class SparseRecoveryTests
     {
         RecoveryCase scaled = Small with { B = [.. Small.B.Select(v => v * scale)] };
         Penalty penalty = Penalty.CappedL1(0.05 * scale, 0.3 * scale);
-        (double[] x, SolveResult result) = scaled.Solve(penalty, new() { Solver = RecoverySolver.Bdr, Bdr = new() { Boost = 1000 } });
+        (double[] x, SolveResult result) =
+            scaled.Solve(penalty, new() { Solver = RecoverySolver.Bdr, Bdr = new() { Boost = 1000 } });
         Assert.True(result.Converged, result.ToString());
         double[] unit = [.. x.Select(v => v / scale)];
         Assert.InRange(new PenaltyDefinition("capped-l1", 0.05, 0.3).SteepestDescent(unit, Small.Gradient(unit)), 0, 1e-3);
@@ -186,9 +196,12 @@ public class SparseRecoveryTests
         static string Message(Action action) => Assert.ThrowsAny<ArgumentException>(action).Message;
         using var recovery = new SparseRecovery(Small.A, Penalty.L1(0.1));
         Assert.Contains("measurements has 49 values, but 50", Message(() => recovery.Solve(new double[49], new double[130])));
-        Assert.Contains("measurements[49] is Infinity", Message(() => recovery.Solve([.. new double[49], double.PositiveInfinity], new double[130])));
-        Assert.Contains("matrix[1, 0] is NaN", Message(() => _ = new SparseRecovery(DenseMatrix.RowMajor(new[] { 1, double.NaN }, 2, 1), Penalty.L1(1))));
-        Assert.Contains("negative", Message(() => _ = new SparseRecovery(Small.A, Penalty.L1(1), new() { Noise = NoiseModel.Poisson })));
+        Assert.Contains("measurements[49] is Infinity",
+            Message(() => recovery.Solve([.. new double[49], double.PositiveInfinity], new double[130])));
+        Assert.Contains("matrix[1, 0] is NaN",
+            Message(() => _ = new SparseRecovery(DenseMatrix.RowMajor(new[] { 1, double.NaN }, 2, 1), Penalty.L1(1))));
+        Assert.Contains(
+            "negative", Message(() => _ = new SparseRecovery(Small.A, Penalty.L1(1), new() { Noise = NoiseModel.Poisson })));
     }
 
     private sealed class Disposer(IDisposable target) : ISolveObserver

@@ -8,10 +8,12 @@ public class PathTests
     [InlineData(RegressionLoss.Logistic, Storage.ColumnMajor, RegressionSolver.Auto)]
     [InlineData(RegressionLoss.Poisson, Storage.Csc, RegressionSolver.Auto)]
     [InlineData(RegressionLoss.Squared, Storage.RowMajor, RegressionSolver.Spdcae)]
-    public void Each_point_of_a_lasso_path_is_stationary_in_every_column(RegressionLoss loss, Storage storage, RegressionSolver solver)
+    public void Each_point_of_a_lasso_path_is_stationary_in_every_column(
+        RegressionLoss loss, Storage storage, RegressionSolver solver)
     {
         RegressionCase data = RegressionCase.Draw(loss, rows: 80, columns: 300);
-        using var regression = new SparseRegression(data.X.StoredAs(storage), Penalty.L1(0), new() { Loss = loss, Solver = solver, Standardize = false });
+        using var regression = new SparseRegression(
+            data.X.StoredAs(storage), Penalty.L1(0), new() { Loss = loss, Solver = solver, Standardize = false });
         regression.SolvePath([.. data.Y.Reverse()], new() { Count = 3 });
         RegressionPath path = regression.SolvePath(data.Y, new() { Count = 12 }, new() { Tolerance = 1e-9 });
         Assert.Equal((12, PathEnd.Complete), (path.Points.Count, path.End));
@@ -35,7 +37,8 @@ public class PathTests
         double[] errors = [.. Enumerable.Range(0, 15).Select(left =>
         {
             double[] others = [.. data.X.ToArray().Where((_, k) => k / 4 != left)];
-            var fit = new RegressionCase(DenseMatrix.RowMajor(others, 14, 4), [.. data.Y.Where((_, i) => i != left)], data.Loss).Fit(Penalty.L1(0.05));
+            var fit = new RegressionCase(DenseMatrix.RowMajor(others, 14, 4), [.. data.Y.Where((_, i) => i != left)], data.Loss)
+                .Fit(Penalty.L1(0.05));
             return Math.Pow(data.X.Times(fit.W)[left] + fit.Intercept - data.Y[left], 2);
         })];
         Close.Relative(errors.Average(), validation.Errors[1], 1e-5);
@@ -64,7 +67,8 @@ public class PathTests
         RegressionCase data = RegressionCase.Draw(RegressionLoss.Logistic, rows: 40);
         using var regression = new SparseRegression(data.X, Penalty.L1(0), new() { Loss = RegressionLoss.Logistic });
         for (int seed = 0; seed < 12; seed++)
-            Assert.Equal(SolveStatus.Converged, regression.CrossValidate([1, 1, .. new double[38]], new() { Folds = 2, Count = 3, Seed = seed }).Status);
+            Assert.Equal(SolveStatus.Converged,
+                regression.CrossValidate([1, 1, .. new double[38]], new() { Folds = 2, Count = 3, Seed = seed }).Status);
     }
 
     [Fact]

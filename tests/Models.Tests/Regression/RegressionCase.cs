@@ -6,7 +6,8 @@ internal sealed record RegressionCase(DenseMatrix X, double[] Y, RegressionLoss 
     public static RegressionCase Draw(RegressionLoss loss, int rows = 200, int columns = 30, int seed = 1)
     {
         var random = new Random(seed);
-        double[] values = [.. random.ThinnedMatrix(rows, columns, 0.5).ToArray().Select((v, k) => v == 0 ? 0 : (v + 0.5) * (1 + k % columns % 3))];
+        double[] values = [.. random.ThinnedMatrix(rows, columns, 0.5).ToArray()
+            .Select((v, k) => v == 0 ? 0 : (v + 0.5) * (1 + k % columns % 3))];
         var x = DenseMatrix.RowMajor(values, rows, columns);
         double[] linear = x.Times([0.8, -0.4, 0.2, .. new double[columns - 3]]);
         return new(x, Array.ConvertAll(linear, u => loss switch

@@ -18,8 +18,10 @@ public class RegressionModelTests
         Load(Version1).Save(saved);
         foreach (RegressionModel model in new[] { Load(Version1), Load(Encoding.UTF8.GetString(saved.ToArray())) })
         {
-            Assert.Equal((RegressionLoss.Logistic, -1, "outcome", false), (model.Loss, model.Intercept, model.Target, model.Standardized));
-            Assert.Equal((PenaltyKind.Scad, 0.25, 3.5, true), (model.Penalty.Kind, model.Penalty.Lambda, model.Penalty.Parameter, model.Penalty.Nonnegative));
+            Assert.Equal(
+                (RegressionLoss.Logistic, -1, "outcome", false), (model.Loss, model.Intercept, model.Target, model.Standardized));
+            Assert.Equal((PenaltyKind.Scad, 0.25, 3.5, true),
+                (model.Penalty.Kind, model.Penalty.Lambda, model.Penalty.Parameter, model.Penalty.Nonnegative));
             Assert.Equal([1, 2], model.Penalty.Factors.ToArray());
             Assert.Equal(["dose", "âge"], model.Features);
             Assert.Equal(["no", "yes"], model.Classes);

@@ -2,7 +2,8 @@ namespace HpcDc.Models.Tests;
 
 public class SparseRegressionTests
 {
-    public static MatrixTheoryData<RegressionLoss, PenaltyKind> Problems => new(Enum.GetValues<RegressionLoss>(), Enum.GetValues<PenaltyKind>());
+    public static MatrixTheoryData<RegressionLoss, PenaltyKind> Problems =>
+        new(Enum.GetValues<RegressionLoss>(), Enum.GetValues<PenaltyKind>());
 
     public static TheoryData<RegressionLoss> Losses => [.. Enum.GetValues<RegressionLoss>()];
 
@@ -17,9 +18,11 @@ public class SparseRegressionTests
         var definition = new PenaltyDefinition(Penalty.NameOf(kind), 0.03, parameter, Factors: factors);
         double[] Fit(RegressionSolver solver, Storage storage)
         {
-            (double[] w, double intercept, SolveResult result) = data.Fit(penalty, new() { Solver = solver }, storage, new() { Tolerance = 1e-9 });
+            (double[] w, double intercept, SolveResult result) =
+                data.Fit(penalty, new() { Solver = solver }, storage, new() { Tolerance = 1e-9 });
             Assert.True(result.Converged, $"{solver} {storage} {result}");
-            double[] slopes = data.Slopes(w, intercept), gradient = [.. data.X.Transpose().Times(slopes).Zip(deviations, (g, s) => g / s)];
+            double[] slopes = data.Slopes(w, intercept);
+            double[] gradient = [.. data.X.Transpose().Times(slopes).Zip(deviations, (g, s) => g / s)];
             Assert.InRange(Math.Abs(slopes.Sum()), 0, 1e-7);
             Assert.InRange(definition.SteepestDescent([.. w.Zip(deviations, (v, s) => v * s)], gradient), 0, 1e-6);
             return w;
@@ -52,7 +55,8 @@ public class SparseRegressionTests
         RegressionCase data = RegressionCase.Draw(loss);
         int[] rows = [.. Enumerable.Range(0, 200).SelectMany(i => Enumerable.Repeat(i, i % 3))];
         var repeated = new RegressionCase(
-            DenseMatrix.RowMajor(rows.SelectMany(i => data.X.Line(i).ToArray()).ToArray(), rows.Length, 30), [.. rows.Select(i => data.Y[i])], loss);
+            DenseMatrix.RowMajor(rows.SelectMany(i => data.X.Line(i).ToArray()).ToArray(), rows.Length, 30),
+            [.. rows.Select(i => data.Y[i])], loss);
         var weighted = new RegressionOptions { Weights = Enumerable.Range(0, 200).Select(i => i % 3.0).ToArray() };
         Close.Vectors(repeated.Fit(Penalty.L1(0.02)).W, data.Fit(Penalty.L1(0.02), weighted, Storage.Csr).W, 1e-5);
     }
@@ -63,7 +67,8 @@ public class SparseRegressionTests
     {
         RegressionCase data = RegressionCase.Draw(loss);
         double[] scales = [.. Enumerable.Range(0, 30).Select(j => Math.Pow(10, j % 5 * 6 - 12))];
-        double[] columns = [.. data.X.ToArray(MatrixLayout.ColumnMajor).Select((v, k) => v * scales[k / 200]), .. Enumerable.Repeat(0.1, 200)];
+        double[] columns =
+            [.. data.X.ToArray(MatrixLayout.ColumnMajor).Select((v, k) => v * scales[k / 200]), .. Enumerable.Repeat(0.1, 200)];
         RegressionCase wild = data with { X = DenseMatrix.ColumnMajor(columns, 200, 31) };
         foreach (Storage storage in new[] { Storage.RowMajor, Storage.Csc })
         {
@@ -85,11 +90,13 @@ public class SparseRegressionTests
     {
         RegressionCase data = RegressionCase.Draw(RegressionLoss.Logistic);
         data = data with { Y = [.. Enumerable.Range(0, 200).Select(i => data.X[i, 0] + data.X[i, 1] > 0.7 ? 1.0 : 0)] };
-        (double[] w, double intercept, SolveResult result) = data.Fit(Penalty.Mcp(0.05), storage: storage, limits: new() { MaxIterations = 100 });
+        (double[] w, double intercept, SolveResult result) =
+            data.Fit(Penalty.Mcp(0.05), storage: storage, limits: new() { MaxIterations = 100 });
         Assert.True(result.Converged, result.ToString());
         Assert.InRange(data.Slopes(w, intercept).Sum(Math.Abs), 0, 1e-4);
 
-        using var regression = new SparseRegression(data.X.StoredAs(storage), Penalty.Mcp(0), new() { Loss = RegressionLoss.Logistic });
+        using var regression =
+            new SparseRegression(data.X.StoredAs(storage), Penalty.Mcp(0), new() { Loss = RegressionLoss.Logistic });
         Assert.Equal(PathEnd.Separated, regression.CrossValidate(data.Y).Path.End);
     }
 
@@ -98,7 +105,8 @@ public class SparseRegressionTests
     public void A_solve_and_a_prediction_allocate_nothing(RegressionLoss loss)
     {
         RegressionCase data = RegressionCase.Draw(loss, rows: 2500);
-        foreach ((Storage storage, RegressionSolver solver) in new[] { (Storage.RowMajor, RegressionSolver.Auto), (Storage.Csr, RegressionSolver.Auto), (Storage.Csr, RegressionSolver.Spdcae) })
+        foreach ((Storage storage, RegressionSolver solver) in new[] { (Storage.RowMajor, RegressionSolver.Auto),
+            (Storage.Csr, RegressionSolver.Auto), (Storage.Csr, RegressionSolver.Spdcae) })
         {
             Matrix x = data.X.StoredAs(storage);
             using var regression = new SparseRegression(x, Penalty.Mcp(0.02), new() { Loss = loss, Solver = solver, Threads = 2 });

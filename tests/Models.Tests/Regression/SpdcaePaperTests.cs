@@ -16,13 +16,17 @@ public class SpdcaePaperTests
 
         foreach ((string name, RegressionSolver solver, SpdcaeOptions? settings) in new (string, RegressionSolver, SpdcaeOptions?)[]
         {
-            ("spdcae", RegressionSolver.Spdcae, null), ("sfista", RegressionSolver.Sfista, null), ("pdcae", RegressionSolver.Pdcae, null),
+            ("spdcae", RegressionSolver.Spdcae, null), ("sfista", RegressionSolver.Sfista, null),
+            ("pdcae", RegressionSolver.Pdcae, null),
             ("adca", RegressionSolver.Adca, null), ("rarely", RegressionSolver.Spdcae, new() { ShrinkRarely = true }),
-            ("monotone", RegressionSolver.Spdcae, new() { StepSearch = StepSearch.Monotone }), ("contract", RegressionSolver.Spdcae, SpdcaeOptions.Contract),
+            ("monotone", RegressionSolver.Spdcae, new() { StepSearch = StepSearch.Monotone }),
+            ("contract", RegressionSolver.Spdcae, SpdcaeOptions.Contract),
         })
         {
-            var options = new RegressionOptions { Loss = data.Loss, Solver = solver, Spdcae = settings, Intercept = false, Standardize = false };
-            using var regression = new SparseRegression(data.X.StoredAs(Storage.Csr), name == "sfista" ? Penalty.L1(1e-3) : Penalty.L1MinusL2(1e-3), options);
+            var options = new RegressionOptions { Loss = data.Loss, Solver = solver, Spdcae = settings, Intercept = false,
+                Standardize = false };
+            using var regression = new SparseRegression(
+                data.X.StoredAs(Storage.Csr), name == "sfista" ? Penalty.L1(1e-3) : Penalty.L1MinusL2(1e-3), options);
             (double[] w, double intercept) = ([.. start], 0);
             regression.Solve(data.Y, w, ref intercept, new() { Tolerance = 0, MaxIterations = 25 });
             Close.Vectors(expected[name], w, 1e-9);

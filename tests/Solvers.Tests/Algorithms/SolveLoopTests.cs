@@ -18,13 +18,15 @@ public class SolveLoopTests
 
     [Fact]
     public void A_tolerance_of_zero_runs_exactly_the_limit() =>
-        Assert.Equal((SolveStatus.IterationLimit, 77), Summary(Lasso().Solve(new double[3], new() { Tolerance = 0, MaxIterations = 77 })));
+        Assert.Equal(
+            (SolveStatus.IterationLimit, 77), Summary(Lasso().Solve(new double[3], new() { Tolerance = 0, MaxIterations = 77 })));
 
     [Fact]
     public void Cancellation_and_the_time_limit_stop_within_an_iteration_at_a_feasible_point()
     {
         using var source = new CancellationTokenSource();
-        var options = new SolveOptions { Tolerance = 0, Observer = new Callback(iteration => { if (iteration == 3) source.Cancel(); }) };
+        var options =
+            new SolveOptions { Tolerance = 0, Observer = new Callback(iteration => { if (iteration == 3) source.Cancel(); }) };
         Assert.Equal((SolveStatus.Cancelled, 3), Summary(Lasso().Solve(new double[3], options, source.Token)));
 
         double[] x = [-1, 2, -3];
@@ -53,7 +55,8 @@ public class SolveLoopTests
     public void A_solver_refuses_a_second_solve_at_once_and_any_after_disposal()
     {
         Spdcae solver = Lasso();
-        Assert.Throws<InvalidOperationException>(() => solver.Solve(new double[3], new() { Observer = new Callback(_ => solver.Solve(new double[3])) }));
+        Assert.Throws<InvalidOperationException>(
+            () => solver.Solve(new double[3], new() { Observer = new Callback(_ => solver.Solve(new double[3])) }));
         Assert.True(solver.Solve(new double[3]).Converged);
         solver.Dispose();
         Assert.Throws<ObjectDisposedException>(() => solver.Solve(new double[3]));
@@ -63,7 +66,8 @@ public class SolveLoopTests
     public void A_wrong_pairing_names_what_is_missing()
     {
         var problem = new DcProblem(new Bowl(), new L1Norm(0.1));
-        Assert.Contains("Bowl does not implement IProximableTerm", Assert.Throws<ArgumentException>(() => new Bdr(problem)).Message);
+        Assert.Contains(
+            "Bowl does not implement IProximableTerm", Assert.Throws<ArgumentException>(() => new Bdr(problem)).Message);
         Assert.Contains("Lipschitz", Assert.Throws<ArgumentException>(() => new Psae(problem)).Message);
     }
 
@@ -77,7 +81,8 @@ public class SolveLoopTests
             if (instrument.Meter.Name == "HpcDc")
                 subscriber.EnableMeasurementEvents(instrument);
         };
-        listener.SetMeasurementEventCallback<long>((instrument, count, tags, _) => seen.Add($"{instrument.Name} {count} {tags[0].Value} {tags[1].Value}"));
+        listener.SetMeasurementEventCallback<long>(
+            (instrument, count, tags, _) => seen.Add($"{instrument.Name} {count} {tags[0].Value} {tags[1].Value}"));
         listener.SetMeasurementEventCallback<double>((instrument, seconds, _, _) => seen.Add($"{instrument.Name} {seconds > 0}"));
         listener.Start();
         Lasso().Solve(new double[3], new() { Tolerance = 0, MaxIterations = 2 });

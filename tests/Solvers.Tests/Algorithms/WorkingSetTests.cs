@@ -15,7 +15,8 @@ public class WorkingSetTests
         double[] roomy = new double[500], tight = new double[500];
         var limits = new SolveOptions { Tolerance = 1e-10 };
         Assert.True(new WorkingSet(new(a), loss, Penalty.L1(lambda)).Solve(roomy, limits).Converged);
-        Assert.True(new WorkingSet(new(a), loss, Penalty.L1(lambda), new() { WorkspaceBytes = bytes }).Solve(tight, limits).Converged);
+        Assert.True(
+            new WorkingSet(new(a), loss, Penalty.L1(lambda), new() { WorkspaceBytes = bytes }).Solve(tight, limits).Converged);
         Close.Vectors(roomy, tight, 1e-7);
     }
 
@@ -25,7 +26,8 @@ public class WorkingSetTests
     public void The_largest_lambda_is_where_the_first_penalised_feature_enters(Storage storage)
     {
         var random = new Random(2);
-        var design = new DesignMatrix(random.ThinnedMatrix(80, 20, 0.5).StoredAs(storage), new() { Intercept = true, Standardize = true });
+        var design =
+            new DesignMatrix(random.ThinnedMatrix(80, 20, 0.5).StoredAs(storage), new() { Intercept = true, Standardize = true });
         RowLoss loss = RowLoss.Logistic(80);
         loss.SetTargets([.. Enumerable.Range(0, 80).Select(_ => (double)random.Next(2))]);
         Penalty penalty = Penalty.ElasticNet(0, 0.4) with { Factors = Enumerable.Range(0, 20).Select(j => j % 5 / 2.0).ToArray() };
@@ -68,12 +70,14 @@ public class WorkingSetTests
     public void Nearly_collinear_columns_converge_in_few_rounds()
     {
         var random = new Random(3);
-        double[] common = random.Gaussian(200), columns = [.. Enumerable.Range(0, 40).SelectMany(_ => common.Select(v => v + 1e-3 * random.NextGaussian()))];
+        double[] common = random.Gaussian(
+            200), columns = [.. Enumerable.Range(0, 40).SelectMany(_ => common.Select(v => v + 1e-3 * random.NextGaussian()))];
         var a = DenseMatrix.ColumnMajor(columns, 200, 40);
         double[] truth = random.Gaussian(40), x = new double[40];
         RowLoss loss = RowLoss.Squared(200);
         loss.SetTargets(a.Times(truth));
-        Assert.True(new WorkingSet(new(a), loss, Penalty.L1(0)).Solve(x, new() { Tolerance = 1e-12, MaxIterations = 10 }).Converged);
+        Assert.True(
+            new WorkingSet(new(a), loss, Penalty.L1(0)).Solve(x, new() { Tolerance = 1e-12, MaxIterations = 10 }).Converged);
         Close.Vectors(truth, x, 1e-4);
     }
 }

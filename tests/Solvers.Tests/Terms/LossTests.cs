@@ -14,7 +14,8 @@ public class LossTests
         var random = new Random(1);
         double[] weights = [.. random.Gaussian(21).Select(w => name == "kl" ? 1 : Math.Abs(w))];
         double[] y = [.. Enumerable.Range(0, 21).Select(i => name == "logistic" ? i % 2 : i % 4.0)];
-        double[] u = [.. random.Gaussian(21, 2).Select(v => name == "kl" ? 0.5 + Math.Abs(v) : v)], slopes = new double[21], curvatures = new double[21];
+        double[] u = [.. random.Gaussian(21, 2).Select(v => name == "kl" ? 0.5 + Math.Abs(v) : v)], slopes = new double[21],
+            curvatures = new double[21];
         (RowLoss Loss, Func<double, double, double> Formula) subject = name switch
         {
             "squared" => (RowLoss.Squared(21, weights), (t, p) => (p - t) * (p - t) / 2),
@@ -54,7 +55,8 @@ public class LossTests
             double deviation = Math.Sqrt(column.Zip(weights, (v, w) => w * (v - mean) * (v - mean)).Sum() / weights.Sum());
             return [.. column.Select(v => (v - mean) / deviation)];
         }
-        var copy = DenseMatrix.ColumnMajor(Enumerable.Range(0, 9).SelectMany(Standardized).Concat(Enumerable.Repeat(1.0, 31)).ToArray(), 31, 10);
+        var copy = DenseMatrix.ColumnMajor(
+            Enumerable.Range(0, 9).SelectMany(Standardized).Concat(Enumerable.Repeat(1.0, 31)).ToArray(), 31, 10);
         var design = new DesignMatrix(a.StoredAs(storage), new() { Intercept = true, Standardize = true, RowWeights = weights });
         var loss = new LinearLoss(design.CreateOperator(), RowLoss.Squared(31));
         loss.Loss.SetTargets(y);
@@ -95,9 +97,11 @@ public class LossTests
     [InlineData(true)]
     public void A_sampled_DCT_of_prime_length_is_the_matrix_of_cosines(bool inverse)
     {
-        static double Cosine(int frequency, int sample) => Math.Sqrt((frequency == 0 ? 1.0 : 2.0) / 37) * Math.Cos(Math.PI * frequency * (sample + 0.5) / 37);
+        static double Cosine(int frequency, int sample) =>
+            Math.Sqrt((frequency == 0 ? 1.0 : 2.0) / 37) * Math.Cos(Math.PI * frequency * (sample + 0.5) / 37);
         int[] rows = [36, 0, 5, 17];
-        var matrix = DenseMatrix.RowMajor(rows.SelectMany(i => Enumerable.Range(0, 37).Select(j => inverse ? Cosine(j, i) : Cosine(i, j))).ToArray(), 4, 37);
+        var matrix = DenseMatrix.RowMajor(
+            rows.SelectMany(i => Enumerable.Range(0, 37).Select(j => inverse ? Cosine(j, i) : Cosine(i, j))).ToArray(), 4, 37);
         var dct = new SampledDct(37, rows, inverse);
         double[] x = new Random(4).Gaussian(37), y = new double[4], back = new double[37];
         dct.Apply(x, y);

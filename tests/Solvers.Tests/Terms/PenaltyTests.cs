@@ -16,19 +16,23 @@ public class PenaltyTests
             (Penalty penalty, PenaltyDefinition definition) = Draw(kind, nonnegative, random);
             definition = definition with { Name = definition.Name.Replace("l1-l2", "l1") };
             var term = (IDiagonalProximableTerm)penalty.AddTo(Flat(11), PenaltySplit.Separable).Proximable;
-            double[] v = random.Gaussian(11, 2), steps = [.. random.Gaussian(11, 1.5).Select(Math.Exp)], result = new double[11], inPlace = [.. v];
+            double[] v = random.Gaussian(
+                11, 2), steps = [.. random.Gaussian(11, 1.5).Select(Math.Exp)], result = new double[11], inPlace = [.. v];
             term.Prox(v, steps, result);
             term.Prox(inPlace, steps[0], inPlace);
             Assert.Equal(result[0], inPlace[0]);
             for (int i = 0; i < v.Length; i++)
             {
                 double Cost(double x) => definition.Value([x]) + (x - v[i]) * (x - v[i]) / (2 * steps[i]);
-                Assert.True(Cost(result[i]) <= Enumerable.Range(-400, 801).Min(k => Cost(k / 400.0 * v[i])) + 1e-12, $"{penalty} at {v[i]}, step {steps[i]}");
-                (onPlateau, shrunk) = (onPlateau + (result[i] == v[i] ? 1 : 0), shrunk + (result[i] != v[i] && result[i] != 0 ? 1 : 0));
+                Assert.True(Cost(result[i]) <= Enumerable.Range(-400, 801)
+                    .Min(k => Cost(k / 400.0 * v[i])) + 1e-12, $"{penalty} at {v[i]}, step {steps[i]}");
+                (onPlateau, shrunk) =
+                    (onPlateau + (result[i] == v[i] ? 1 : 0), shrunk + (result[i] != v[i] && result[i] != 0 ? 1 : 0));
             }
         }
         Assert.True(shrunk > 5);
-        Assert.Equal(kind is PenaltyKind.CappedL1 or PenaltyKind.CappedL1MinusL2 or PenaltyKind.Mcp or PenaltyKind.Scad, onPlateau > 5);
+        Assert.Equal(
+            kind is PenaltyKind.CappedL1 or PenaltyKind.CappedL1MinusL2 or PenaltyKind.Mcp or PenaltyKind.Scad, onPlateau > 5);
     }
 
     [Theory]
@@ -84,17 +88,21 @@ public class PenaltyTests
     [Fact]
     public void Bad_parameters_are_named()
     {
-        Assert.Contains("lambda must be zero or positive", Assert.Throws<ArgumentOutOfRangeException>(() => Penalty.L1(-1)).Message);
+        Assert.Contains(
+            "lambda must be zero or positive", Assert.Throws<ArgumentOutOfRangeException>(() => Penalty.L1(-1)).Message);
         Assert.Contains("gamma", Assert.Throws<ArgumentOutOfRangeException>(() => Penalty.Scad(1, 1)).Message);
-        Assert.Contains("index 1", Assert.Throws<ArgumentOutOfRangeException>(() => Penalty.L1(1) with { Factors = new[] { 1, double.NaN } }).Message);
+        Assert.Contains("index 1",
+            Assert.Throws<ArgumentOutOfRangeException>(() => Penalty.L1(1) with { Factors = new[] { 1, double.NaN } }).Message);
     }
 
-    private static LinearLoss Flat(int dimension) => new(new MatrixOperator(DenseMatrix.RowMajor(new double[dimension], 1, dimension)), RowLoss.Squared(1));
+    private static LinearLoss Flat(int dimension) =>
+        new(new MatrixOperator(DenseMatrix.RowMajor(new double[dimension], 1, dimension)), RowLoss.Squared(1));
 
     private static (Penalty, PenaltyDefinition) Draw(PenaltyKind kind, bool nonnegative, Random random)
     {
         double lambda = 0.1 + random.NextDouble(), share = random.NextDouble();
         double parameter = kind == PenaltyKind.ElasticNet ? share : kind == PenaltyKind.Scad ? 1.1 + 3 * share : 0.1 + 3 * share;
-        return (Penalty.Of(kind, lambda, parameter) with { Nonnegative = nonnegative }, new(Penalty.NameOf(kind), lambda, parameter, nonnegative));
+        return (Penalty.Of(kind, lambda, parameter) with { Nonnegative = nonnegative },
+            new(Penalty.NameOf(kind), lambda, parameter, nonnegative));
     }
 }

@@ -6,7 +6,8 @@ namespace HpcDc.Solvers;
 /// It minimises f + h − g as pDCAe does, but linearises g at the extrapolated point too, and uses that point only if its
 /// objective is no worse than the worst of the last four. See <see cref="ProximalGradientSolver"/> for the residual.
 /// </para>
-/// <para>Phan, Le and Le Thi, "Accelerated difference of convex functions algorithm and its application to sparse binary logistic regression".</para>
+/// <para>Phan, Le and Le Thi, "Accelerated difference of convex functions algorithm and its application to sparse binary logistic
+/// regression".</para>
 /// </remarks>
 public sealed class Adca : ProximalGradientSolver
 {
@@ -33,7 +34,7 @@ public sealed class Adca : ProximalGradientSolver
     /// <inheritdoc/>
     protected override double Step(int iteration)
     {
-        double weight = Math.Max(theta - 1, 0) / (theta = NextTheta(theta));
+        double weight = Math.Max(theta - 1, 0) / (theta = Nesterov.Next(theta));
         Vectors.Extrapolate(x, previous, weight, ahead);
         if (!(smooth.ValueAhead(ahead, weight) + problem.NonsmoothValue(ahead) <= recentObjectives.Max()))
         {

@@ -5,7 +5,9 @@ namespace HpcDc.Solvers;
 /// <summary>The diagonal scaling D of <see cref="Spdcae"/>. A coordinate's step is 1/(L·Dᵢ).</summary>
 public interface IDiagonalMetric
 {
-    /// <summary>Writes a positive D for a step from <paramref name="point"/>. The solver bounds it; an iteration may ask more than once.</summary>
+    /// <summary>
+    /// Writes a positive D for a step from <paramref name="point"/>. The solver bounds it; an iteration may ask more than once.
+    /// </summary>
     void Propose(ReadOnlySpan<double> point, ReadOnlySpan<double> gradient, Span<double> diagonal);
 
     /// <summary>Called with the gradient of the step that was taken.</summary>
@@ -26,7 +28,8 @@ public sealed class AdaGradMetric(int dimension) : IDiagonalMetric
     private readonly AlignedBuffer squares = AlignedBuffer.Zeroed(Check.Positive(dimension));
 
     /// <inheritdoc/>
-    public void Propose(ReadOnlySpan<double> point, ReadOnlySpan<double> gradient, Span<double> diagonal) => Add(gradient, root: true, diagonal);
+    public void Propose(ReadOnlySpan<double> point, ReadOnlySpan<double> gradient, Span<double> diagonal) =>
+        Add(gradient, root: true, diagonal);
 
     /// <inheritdoc/>
     public void Accept(ReadOnlySpan<double> gradient) => Add(gradient, root: false, squares);
@@ -41,7 +44,8 @@ public sealed class AdaGradMetric(int dimension) : IDiagonalMetric
         Simd.Sweep(new Accumulation(squares, gradient, root, result), result.Length);
     }
 
-    private readonly ref struct Accumulation(ReadOnlySpan<double> squares, ReadOnlySpan<double> gradient, bool root, Span<double> result) : ISweep
+    private readonly ref struct Accumulation(
+        ReadOnlySpan<double> squares, ReadOnlySpan<double> gradient, bool root, Span<double> result) : ISweep
     {
         private readonly ReadOnlySpan<double> squares = squares, gradient = gradient;
         private readonly Span<double> result = result;
@@ -55,7 +59,9 @@ public sealed class AdaGradMetric(int dimension) : IDiagonalMetric
     }
 }
 
-/// <summary>Dᵢ = (Aᵀ1)ᵢ / xᵢ: the paper's metric for the Kullback-Leibler loss, which scales steps as Richardson-Lucy does.</summary>
+/// <summary>
+/// Dᵢ = (Aᵀ1)ᵢ / xᵢ: the paper's metric for the Kullback-Leibler loss, which scales steps as Richardson-Lucy does.
+/// </summary>
 public sealed class SplitGradientMetric : IDiagonalMetric
 {
     private readonly double[] columnSums;
@@ -103,5 +109,6 @@ public sealed class ColumnNormMetric : IDiagonalMetric
     }
 
     /// <inheritdoc/>
-    public void Propose(ReadOnlySpan<double> point, ReadOnlySpan<double> gradient, Span<double> diagonal) => squares.CopyTo(diagonal);
+    public void Propose(ReadOnlySpan<double> point, ReadOnlySpan<double> gradient, Span<double> diagonal) =>
+        squares.CopyTo(diagonal);
 }

@@ -27,7 +27,8 @@ public sealed class PdcaeBatch
     {
         ArgumentNullException.ThrowIfNull(matrix);
         ArgumentNullException.ThrowIfNull(penalty);
-        this.matrix = matrix.Matrix as DenseMatrix ?? throw new ArgumentException("Only a dense matrix gains from a batch.", nameof(matrix));
+        this.matrix = matrix.Matrix as DenseMatrix
+            ?? throw new ArgumentException("Only a dense matrix gains from a batch.", nameof(matrix));
         multiplier = (backend ?? Backend.Default).CreateMultiplier(team ?? WorkerTeam.Solo);
         points = AlignedBuffer.Uninitialized((long)Width * matrix.Columns);
         residuals = AlignedBuffer.Uninitialized((long)Width * matrix.Rows);

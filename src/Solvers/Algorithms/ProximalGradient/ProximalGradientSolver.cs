@@ -41,9 +41,6 @@ public abstract class ProximalGradientSolver : Solver
         return double.PositiveInfinity;
     }
 
-    /// <summary>Nesterov's sequence, for a step that has changed by 1/<paramref name="ratio"/>. After 0 comes 1.</summary>
-    private protected static double NextTheta(double theta, double ratio = 1) => (1 + Math.Sqrt(1 + 4 * theta * theta * ratio)) / 2;
-
     private protected AlignedBuffer Vector() => AlignedBuffer.Uninitialized(Dimension);
 
     /// <summary>Steps from <see cref="ahead"/> to <see cref="trial"/>, by one length or by one for each coordinate.</summary>
@@ -78,7 +75,8 @@ public abstract class ProximalGradientSolver : Solver
     private protected readonly record struct Move(double Slope, double Quadratic, double Alignment, double Residual);
 
     private readonly ref struct GradientStep(
-        ReadOnlySpan<double> from, ReadOnlySpan<double> gradient, ReadOnlySpan<double> subgradient, Scaled steps, Span<double> to) : ISweep
+        ReadOnlySpan<double> from, ReadOnlySpan<double> gradient, ReadOnlySpan<double> subgradient,
+        Scaled steps, Span<double> to) : ISweep
     {
         private readonly ReadOnlySpan<double> from = from, gradient = gradient, subgradient = subgradient;
         private readonly Scaled steps = steps;
@@ -90,7 +88,8 @@ public abstract class ProximalGradientSolver : Solver
     }
 
     private readonly ref struct Measurement(
-        ReadOnlySpan<double> x, ReadOnlySpan<double> from, ReadOnlySpan<double> to, ReadOnlySpan<double> gradient, Scaled steps) : ISweep
+        ReadOnlySpan<double> x, ReadOnlySpan<double> from, ReadOnlySpan<double> to,
+        ReadOnlySpan<double> gradient, Scaled steps) : ISweep
     {
         private readonly ReadOnlySpan<double> x = x, from = from, to = to, gradient = gradient;
         private readonly Scaled steps = steps;

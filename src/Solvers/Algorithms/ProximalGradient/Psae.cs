@@ -33,7 +33,7 @@ public sealed class Psae : ProximalGradientSolver
     /// <inheritdoc/>
     protected override double Step(int iteration)
     {
-        double weight = GradientInertia * Math.Max(theta - 1, 0) / (theta = NextTheta(theta));
+        double weight = GradientInertia * Math.Max(theta - 1, 0) / (theta = Nesterov.Next(theta));
         Vectors.Extrapolate(x, previous, weight, ahead);
         problem.Smooth.Gradient(ahead, gradient);
         Vectors.Extrapolate(x, previous, step * StepInertia, ahead);

@@ -14,7 +14,8 @@ namespace HpcDc.Solvers;
 /// adjusted for the change in L. The objective need not fall at every step. See <see cref="SpdcaeOptions"/> for the
 /// parameters and <see cref="ProximalGradientSolver"/> for the residual.
 /// </para>
-/// <para>You and Niu, "A variable metric and Nesterov extrapolated proximal DCA with backtracking for a composite DC program".</para>
+/// <para>You and Niu, "A variable metric and Nesterov extrapolated proximal DCA with backtracking for a composite DC
+/// program".</para>
 /// </remarks>
 public sealed class Spdcae : ProximalGradientSolver
 {
@@ -51,7 +52,7 @@ public sealed class Spdcae : ProximalGradientSolver
     }
 
     /// <summary>Writes the point at which the next fixed step will take the gradient.</summary>
-    internal void LookAhead(Span<double> y) => Extrapolate(Weight(NextTheta(theta)), y);
+    internal void LookAhead(Span<double> y) => Extrapolate(Weight(Nesterov.Next(theta)), y);
 
     /// <inheritdoc/>
     protected override double Start(ReadOnlySpan<double> x)
@@ -68,7 +69,8 @@ public sealed class Spdcae : ProximalGradientSolver
     {
         if ((smooth is null ? FixedStep() : SearchedStep(smooth, iteration)) is not Move move)
             return double.NaN;
-        if ((options.RestartPeriod > 0 && iteration % options.RestartPeriod == 0) || (options.AdaptiveRestart && move.Alignment < 0))
+        if ((options.RestartPeriod > 0 && iteration % options.RestartPeriod == 0)
+            || (options.AdaptiveRestart && move.Alignment < 0))
             theta = 0;
         return Accept(move);
     }
@@ -79,7 +81,7 @@ public sealed class Spdcae : ProximalGradientSolver
     private Move FixedStep()
     {
         LookAhead(ahead);
-        theta = NextTheta(theta);
+        theta = Nesterov.Next(theta);
         problem.Smooth.Gradient(ahead, gradient);
         return TryStep(1 / lipschitz);
     }
@@ -94,7 +96,7 @@ public sealed class Spdcae : ProximalGradientSolver
         for (; lipschitz <= LargestLipschitz; lipschitz *= growth)
         {
             // The weight depends on L, and y, its gradient and the metric on the weight.
-            double nextTheta = NextTheta(theta, monotone ? 1 : lipschitz / before);
+            double nextTheta = Nesterov.Next(theta, monotone ? 1 : lipschitz / before);
             if (Weight(nextTheta) != weight)
             {
                 weight = Weight(nextTheta);
@@ -137,7 +139,8 @@ public sealed class Spdcae : ProximalGradientSolver
         return steps;
     }
 
-    private readonly ref struct StepLengths(ReadOnlySpan<double> diagonal, double bound, double lipschitz, Span<double> steps) : ISweep
+    private readonly ref struct StepLengths(ReadOnlySpan<double> diagonal, double bound, double lipschitz, Span<double> steps)
+        : ISweep
     {
         private readonly ReadOnlySpan<double> diagonal = diagonal;
         private readonly Span<double> steps = steps;

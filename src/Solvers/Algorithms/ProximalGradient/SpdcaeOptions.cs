@@ -35,13 +35,23 @@ public sealed record SpdcaeOptions
     public double? Lipschitz { get; init; }
 
     /// <summary>The factor η on L after a failed trial; by default 2, or 1.2 for the monotone search.</summary>
-    public double? Growth { get; init => field = value is null or (>= 1.01 and <= 1e6) ? value : throw Check.OutOfRange("Growth", value.Value, "from 1.01 to 1e6"); }
+    public double? Growth
+    {
+        get;
+        init => field = value is null or (>= 1.01 and <= 1e6)
+            ? value
+            : throw Check.OutOfRange("Growth", value.Value, "from 1.01 to 1e6");
+    }
 
     /// <summary>Halves L on every fifth iteration (the paper's section 3) and not on the other four (its section 5).</summary>
     public bool ShrinkRarely { get; init; }
 
     /// <summary>The factor δ on the extrapolation weight, from 0 to 1.</summary>
-    public double Contraction { get; init => field = value is >= 0 and <= 1 ? value : throw Check.OutOfRange("Contraction", value, "from 0 to 1"); } = 1;
+    public double Contraction
+    {
+        get;
+        init => field = value is >= 0 and <= 1 ? value : throw Check.OutOfRange("Contraction", value, "from 0 to 1");
+    } = 1;
 
     /// <summary>The iterations between fixed restarts, or 0 for none.</summary>
     public int RestartPeriod { get; init => field = (int)Check.Nonnegative(value, "RestartPeriod"); } = 200;

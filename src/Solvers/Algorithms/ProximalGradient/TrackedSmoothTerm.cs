@@ -47,7 +47,9 @@ internal sealed class TrackedSmoothTerm
         }
 
         // f is known only to its own rounding plus the effect of rounding its argument.
-        double sensitivity = linear is null ? Vectors.Norm(gradient) * Vectors.Norm(y) : Vectors.Norm(aheadSlopes) * Vectors.Norm(aheadImage);
+        double sensitivity = linear is null
+            ? Vectors.Norm(gradient) * Vectors.Norm(y)
+            : Vectors.Norm(aheadSlopes) * Vectors.Norm(aheadImage);
         rounding = 1e-14 * (Math.Abs(aheadValue) + sensitivity);
         return aheadValue;
     }
@@ -62,7 +64,8 @@ internal sealed class TrackedSmoothTerm
     public void Try(ReadOnlySpan<double> trial) => trialValue = Evaluate(trial, trialImage);
 
     /// <summary>Whether f(trial) ≤ f(y) + slope + quadratic. An infinite or NaN value fails.</summary>
-    public bool IsBoundedAt(ReadOnlySpan<double> trial, ReadOnlySpan<double> y, ReadOnlySpan<double> gradient, double slope, double quadratic)
+    public bool IsBoundedAt(
+        ReadOnlySpan<double> trial, ReadOnlySpan<double> y, ReadOnlySpan<double> gradient, double slope, double quadratic)
     {
         Try(trial);
         double excess = trialValue - (aheadValue + slope + quadratic);

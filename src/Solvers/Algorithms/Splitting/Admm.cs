@@ -28,7 +28,8 @@ public sealed class Admm : Solver
         : base("admm", (problem ?? throw new ArgumentNullException(nameof(problem))).Dimension)
     {
         if (problem.Subtracted is not null)
-            throw new ArgumentException("admm takes the whole penalty as one proximable term, and nothing subtracted.", nameof(problem));
+            throw new ArgumentException(
+                "admm takes the whole penalty as one proximable term, and nothing subtracted.", nameof(problem));
         this.problem = problem;
         f = DcProblem.Require<IProximableTerm>(problem.Smooth, Name, "the prox of the smooth term");
         lipschitz = problem.Lipschitz(given: null, Name);

@@ -15,7 +15,8 @@ namespace HpcDc.Solvers;
 /// The answer is z. The step γ is just under the bound of the paper's Theorem 3.5; see <see cref="BdrOptions"/>.
 /// Since (x − z)/γ ∈ ∇f(x) + ∂h(z) − w, the residual is ‖x − z‖/γ plus how far w is from a subgradient at z.
 /// </para>
-/// <para>Pham, Dao, Amjady and Shah, "A proximal splitting algorithm for generalized DC programming with applications in signal recovery".</para>
+/// <para>Pham, Dao, Amjady and Shah, "A proximal splitting algorithm for generalized DC programming with applications in signal
+/// recovery".</para>
 /// </remarks>
 public sealed class Bdr : Solver
 {
@@ -38,7 +39,9 @@ public sealed class Bdr : Solver
     {
         (this.problem, this.options) = (problem, options ??= new());
         f = DcProblem.Require<IProximableTerm>(problem.Smooth, Name, "the prox of the smooth term");
-        g = problem.Subtracted is null ? null : DcProblem.Require<IProximableTerm>(problem.Subtracted, Name, "the prox of the subtracted term");
+        g = problem.Subtracted is null
+            ? null
+            : DcProblem.Require<IProximableTerm>(problem.Subtracted, Name, "the prox of the subtracted term");
         lipschitz = problem.Lipschitz(options.Lipschitz, Name);
 
         // The paper's margins below the bound are absolute, and would make the step negative for a large L.
@@ -127,7 +130,8 @@ public sealed class Bdr : Solver
         return iteration - bestIteration > Patience || Vectors.Distance(x, oldX) > 100 * scale / lipschitz / iteration;
     }
 
-    private readonly ref struct Reflection(ReadOnlySpan<double> x, ReadOnlySpan<double> y, double step, ReadOnlySpan<double> w, Span<double> result)
+    private readonly ref struct Reflection(
+        ReadOnlySpan<double> x, ReadOnlySpan<double> y, double step, ReadOnlySpan<double> w, Span<double> result)
         : ISweep
     {
         private readonly ReadOnlySpan<double> x = x, y = y, w = w;
@@ -138,7 +142,8 @@ public sealed class Bdr : Solver
             (2 * T.Load(x, i) - T.Load(y, i) + step * T.Load(w, i)).Store(result, i);
     }
 
-    private readonly ref struct Relaxation(ReadOnlySpan<double> x, ReadOnlySpan<double> z, double relaxation, Span<double> y) : ISweep
+    private readonly ref struct Relaxation(ReadOnlySpan<double> x, ReadOnlySpan<double> z, double relaxation, Span<double> y)
+        : ISweep
     {
         private readonly ReadOnlySpan<double> x = x, z = z;
         private readonly Span<double> y = y;

@@ -37,7 +37,9 @@ internal sealed class ActivePenalty(SeparablePenalty penalty, DesignMatrix desig
             members[k] = new()
             {
                 Lambda = lambda * factor,
-                Threshold = size == 0 || penalty is SeparablePenalty<ElasticShape> ? slopeAtZero * lambda * factor : penalty.Slope(size, lambda * factor),
+                Threshold = size == 0 || penalty is SeparablePenalty<ElasticShape>
+                    ? slopeAtZero * lambda * factor
+                    : penalty.Slope(size, lambda * factor),
                 Credit = factor * size,
                 Nonnegative = feature && penalty.Description.Nonnegative,
             };

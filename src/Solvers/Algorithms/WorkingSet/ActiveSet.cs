@@ -12,7 +12,9 @@ internal sealed class ActiveSet(DesignMatrix design)
 
     public ReadOnlySpan<int> Columns => columns.AsSpan(0, Count);
 
-    /// <summary>Counts the resets. Within one generation the set only grows, so what was computed for its columns stays true.</summary>
+    /// <summary>
+    /// Counts the resets. Within one generation the set only grows, so what was computed for its columns stays true.
+    /// </summary>
     public int Generation { get; private set; }
 
     public bool Contains(int column) => isMember[column];

@@ -18,9 +18,11 @@ internal sealed class ActiveSubproblem
     private readonly AlignedBuffer members, origins, directions, memberGradient, change, basePredictions;
     private double lastViolation, strictness;
 
-    public ActiveSubproblem(DesignMatrix design, ActiveSet set, QuadraticModel model, ActivePenalty penalty, LossState state, Func<bool> interrupted)
+    public ActiveSubproblem(
+        DesignMatrix design, ActiveSet set, QuadraticModel model, ActivePenalty penalty, LossState state, Func<bool> interrupted)
     {
-        (this.design, this.set, this.model, this.penalty, this.state, this.interrupted) = (design, set, model, penalty, state, interrupted);
+        (this.design, this.set, this.model, this.penalty, this.state, this.interrupted) =
+            (design, set, model, penalty, state, interrupted);
         descent = new(model, penalty, set, design, interrupted);
         AlignedBuffer Vector() => AlignedBuffer.Uninitialized(model.Capacity);
         (members, origins, directions, memberGradient) = (Vector(), Vector(), Vector(), Vector());
@@ -102,7 +104,8 @@ internal sealed class ActiveSubproblem
         model.Expand(gradient, state.Slopes, state.Curvatures);
 
         // Accuracy beyond the adequate may save the next pass, for least squares, and otherwise only the next expansion.
-        descent.Run(z, state.Loss.IsQuadratic ? goal with { Work = goal.Work / 2 } : goal with { Work = (model.Work - before) / 2 });
+        descent.Run(
+            z, state.Loss.IsQuadratic ? goal with { Work = goal.Work / 2 } : goal with { Work = (model.Work - before) / 2 });
         model.Finish(origins.Slice(0, z.Length), z);
     }
 
@@ -122,7 +125,8 @@ internal sealed class ActiveSubproblem
 
             // By convexity, a slope that still points downhill proves a decrease too, when values are too close to tell.
             double rise = state.Value - value + length * penaltyChange, rounding = 1e-15 * Math.Abs(value);
-            if (rise <= 1e-4 * length * promised + rounding || (double.IsFinite(rise) && Vectors.Dot(state.Slopes, change) + penaltyChange <= 0))
+            if (rise <= 1e-4 * length * promised + rounding
+                || (double.IsFinite(rise) && Vectors.Dot(state.Slopes, change) + penaltyChange <= 0))
             {
                 if (length < 1)
                     Vectors.Combine(1, origin, length, direction, z);

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Solvers;
 
-/// <summary>Looks at the columns outside a working set, which are all at zero: which of them break stationarity, and by how much.</summary>
+/// <summary>
+/// Looks at the columns outside a working set, which are all at zero: which of them break stationarity, and by how much.
+/// </summary>
 internal sealed class ColumnScreen(DesignMatrix design, SeparablePenalty penalty, ActiveSet set, int capacity)
 {
     private readonly PriorityQueue<int, double> best = new(capacity);
@@ -29,7 +31,9 @@ internal sealed class ColumnScreen(DesignMatrix design, SeparablePenalty penalty
         return (violation, strongest);
     }
 
-    /// <summary>Adds up to <paramref name="most"/> of the worst columns among those within <paramref name="margin"/> of their threshold.</summary>
+    /// <summary>
+    /// Adds up to <paramref name="most"/> of the worst columns among those within <paramref name="margin"/> of their threshold.
+    /// </summary>
     [MethodImpl(Simd.Hot)]
     public void Admit(ReadOnlySpan<double> gradient, double margin, int most)
     {

@@ -15,12 +15,14 @@ internal readonly record struct Goal(double Final, double Adequate, double Work)
 /// Minimises a quadratic model plus the penalty by cyclic coordinate descent. Anderson extrapolation and Newton steps
 /// on the support cut through correlated columns; each is kept only if it lowers the objective.
 /// </summary>
-internal sealed class CoordinateDescent(QuadraticModel model, ActivePenalty penalty, ActiveSet set, DesignMatrix design, Func<bool> interrupted)
+internal sealed class CoordinateDescent(
+    QuadraticModel model, ActivePenalty penalty, ActiveSet set, DesignMatrix design, Func<bool> interrupted)
 {
     private const int MaxSweeps = 1000;
 
     private readonly Anderson anderson = new(model.Capacity);
-    private readonly AlignedBuffer target = AlignedBuffer.Uninitialized(model.Capacity), step = AlignedBuffer.Uninitialized(model.Capacity);
+    private readonly AlignedBuffer target = AlignedBuffer.Uninitialized(model.Capacity);
+    private readonly AlignedBuffer step = AlignedBuffer.Uninitialized(model.Capacity);
     private readonly AlignedBuffer distances = AlignedBuffer.Uninitialized(model.Capacity);
 
     /// <summary>Moves <paramref name="z"/> from the centre of the model, at which the penalty's bound touches.</summary>
@@ -71,7 +73,8 @@ internal sealed class CoordinateDescent(QuadraticModel model, ActivePenalty pena
         return largest;
     }
 
-    // The step holds only while no sign changes. Stopping each member at zero usually pays; stopping all at the first zero always does.
+    // The step holds only while no sign changes. Stopping each member at zero usually pays; stopping all at the first zero always
+    // does.
     private void TakeNewtonStep(Span<double> z)
     {
         double firstZero = 1;

@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace HpcDc.Solvers;
 
-/// <summary>The model of a dense design, through the members' Gram matrix. A move costs one of its columns, whatever the rows.</summary>
+/// <summary>
+/// The model of a dense design, through the members' Gram matrix. A move costs one of its columns, whatever the rows.
+/// </summary>
 internal sealed class GramModel : QuadraticModel
 {
     private const int BlockRows = 512, BlockColumns = 96, SpareRows = 64;
@@ -18,13 +20,15 @@ internal sealed class GramModel : QuadraticModel
     private readonly int[] support;
     private int order, stride, generation;
 
-    public GramModel(DesignMatrix design, ActiveSet set, bool constantHessian, int mostMembers, long bytes, Backend backend, WorkerTeam team)
+    public GramModel(
+        DesignMatrix design, ActiveSet set, bool constantHessian, int mostMembers, long bytes, Backend backend, WorkerTeam team)
         : base(design, set)
     {
         long values = Math.Min(bytes / sizeof(double), 1L << 30);
         Capacity = Math.Min(mostMembers, Math.Max((int)Math.Sqrt(0.45 * values), 16));
         support = new int[Math.Min(Capacity, (int)Math.Sqrt(0.2 * values) + 1)];
-        long gathered = Math.Min((long)AlignedBuffer.RoundUp(design.Rows) * Capacity, Math.Max((long)(0.35 * values), 8L * Capacity));
+        long gathered =
+            Math.Min((long)AlignedBuffer.RoundUp(design.Rows) * Capacity, Math.Max((long)(0.35 * values), 8L * Capacity));
 
         this.constantHessian = constantHessian;
         columns = new(design, set, gathered, team);

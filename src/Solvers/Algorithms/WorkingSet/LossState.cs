@@ -1,9 +1,12 @@
 namespace HpcDc.Solvers;
 
-/// <summary>The loss of a design at the current point: its value, its derivatives in each row, and its gradient in every column.</summary>
+/// <summary>
+/// The loss of a design at the current point: its value, its derivatives in each row, and its gradient in every column.
+/// </summary>
 internal sealed class LossState(DesignMatrix design, RowLoss loss, WorkerTeam team)
 {
-    private readonly AlignedBuffer predictions = AlignedBuffer.Uninitialized(design.Rows), slopes = AlignedBuffer.Uninitialized(design.Rows);
+    private readonly AlignedBuffer predictions = AlignedBuffer.Uninitialized(design.Rows);
+    private readonly AlignedBuffer slopes = AlignedBuffer.Uninitialized(design.Rows);
     private readonly AlignedBuffer curvatures = AlignedBuffer.Uninitialized(loss.IsQuadratic ? 0 : design.Rows);
     private readonly AlignedBuffer gradient = AlignedBuffer.Uninitialized(design.Dimension);
 
@@ -34,7 +37,8 @@ internal sealed class LossState(DesignMatrix design, RowLoss loss, WorkerTeam te
     }
 
     /// <summary>After a change to the predictions.</summary>
-    public void UpdateRows() => Value = loss.IsQuadratic ? loss.Slopes(0, predictions, slopes) : loss.Derivatives(predictions, slopes, curvatures);
+    public void UpdateRows() =>
+        Value = loss.IsQuadratic ? loss.Slopes(0, predictions, slopes) : loss.Derivatives(predictions, slopes, curvatures);
 
     /// <summary>After <see cref="UpdateRows"/>: the gradient, or bounds on it if <paramref name="coarse"/> can give them.</summary>
     public void UpdateGradient(CoarseGradient? coarse)

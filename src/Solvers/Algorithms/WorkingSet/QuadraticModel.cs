@@ -41,7 +41,9 @@ internal abstract class QuadraticModel(DesignMatrix design, ActiveSet set)
 
     public abstract void AcceptJump();
 
-    /// <summary>Writes a Newton step on the members that are not zero, if one would pay for <paramref name="spent"/> on sweeps.</summary>
+    /// <summary>
+    /// Writes a Newton step on the members that are not zero, if one would pay for <paramref name="spent"/> on sweeps.
+    /// </summary>
     public abstract bool TryNewtonStep(ReadOnlySpan<double> z, ActivePenalty penalty, double spent, Span<double> step);
 
     /// <summary>Completes the point that descent reached from <paramref name="origin"/>.</summary>

@@ -12,7 +12,8 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
     private const int FewestNewtonProducts = 12, MostNewtonProducts = 200;
 
     private readonly SparseMatrix matrix = (SparseMatrix)design.Matrix;
-    private readonly AlignedBuffer rowSlopes = AlignedBuffer.Uninitialized(design.Rows), rowWeights = AlignedBuffer.Uninitialized(design.Rows);
+    private readonly AlignedBuffer rowSlopes = AlignedBuffer.Uninitialized(design.Rows);
+    private readonly AlignedBuffer rowWeights = AlignedBuffer.Uninitialized(design.Rows);
     private readonly AlignedBuffer jump = AlignedBuffer.Uninitialized(design.Rows);
     private readonly AlignedBuffer curvatures = AlignedBuffer.Uninitialized(design.Dimension);
     private readonly AlignedBuffer weightedSums = AlignedBuffer.Uninitialized(design.Dimension);
@@ -41,7 +42,9 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
             rowWeights.Span.Fill(1);
         else
             weights.CopyTo(rowWeights);
-        inverseWeight = Design.HasIntercept ? 1 / Math.Max(Vectors.Sum(rowWeights), 1e-12 * Design.Norms[^1] * Design.Norms[^1]) : 0;
+        inverseWeight = Design.HasIntercept
+            ? 1 / Math.Max(Vectors.Sum(rowWeights), 1e-12 * Design.Norms[^1] * Design.Norms[^1])
+            : 0;
         shift = -Vectors.Sum(slopes) * inverseWeight;
 
         (curvatures[0], newtonProducts) = (0, FewestNewtonProducts);
@@ -51,7 +54,8 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
             (double sum, double squares) = matrix.Compressed(j).Moments(rowWeights);
             double scale = Design.InverseScales[j], norm = Design.Norms[j];
             weightedSums[k] = sum;
-            curvatures[k] = Math.Max(scale * scale * Math.Max(squares - sum * sum * inverseWeight, 1e-14 * squares), 1e-12 * norm * norm);
+            curvatures[k] =
+                Math.Max(scale * scale * Math.Max(squares - sum * sum * inverseWeight, 1e-14 * squares), 1e-12 * norm * norm);
         }
     }
 
@@ -161,7 +165,9 @@ internal sealed class ResidualModel(DesignMatrix design, ActiveSet set) : Quadra
         return Design.InverseScales[j] * (column.Dot(rows) + constant * weightedSums[k]);
     }
 
-    /// <summary>The model's derivatives along a move. It leaves the changes of the rows' slopes and of the shift in the jump.</summary>
+    /// <summary>
+    /// The model's derivatives along a move. It leaves the changes of the rows' slopes and of the shift in the jump.
+    /// </summary>
     private (double Slope, double Curvature) Weigh(ReadOnlySpan<double> distances)
     {
         AddStored(distances, jump);

@@ -55,7 +55,9 @@ public sealed class WorkingSet : Solver
         activePenalty = new(this.penalty, design, set, loss.IsQuadratic);
 
         // Without a ridge term an answer needs no more columns than there are rows.
-        int mostMembers = penalty.Kind == PenaltyKind.ElasticNet ? Dimension : (int)Math.Min(Dimension, 2L * design.Rows + 2 * FewestAdmitted);
+        int mostMembers = penalty.Kind == PenaltyKind.ElasticNet
+            ? Dimension
+            : (int)Math.Min(Dimension, 2L * design.Rows + 2 * FewestAdmitted);
         long bytes = options?.WorkspaceBytes ?? (long)(0.17 * sizeof(double) * design.Matrix.StoredCount) + 44_000_000;
         model = design.Matrix is SparseMatrix
             ? new ResidualModel(design, set)
@@ -63,7 +65,8 @@ public sealed class WorkingSet : Solver
         subproblem = new(design, set, model, activePenalty, state, () => Interrupted);
         screen = new(design, this.penalty, set, Math.Min(model.Capacity, Math.Max(FewestAdmitted, design.Rows)));
         if (model.Capacity < Dimension)
-            fallback = new(this.penalty.AddTo(new LinearLoss(state.Operator, loss), PenaltySplit.Convex), metric: new ColumnNormMetric(design));
+            fallback = new(this.penalty.AddTo(new LinearLoss(state.Operator, loss), PenaltySplit.Convex),
+                metric: new ColumnNormMetric(design));
         AlignedBuffer Vector() => AlignedBuffer.Uninitialized(Dimension);
         (x, members, memberGradient) = (Vector(), Vector(), Vector());
     }
@@ -94,7 +97,9 @@ public sealed class WorkingSet : Solver
     /// <inheritdoc/>
     protected override ReadOnlySpan<double> Point => x;
 
-    /// <summary>The smallest λ at which a penalty without the l2 term keeps every penalised coefficient at zero: where a path starts.</summary>
+    /// <summary>
+    /// The smallest λ at which a penalty without the l2 term keeps every penalised coefficient at zero: where a path starts.
+    /// </summary>
     /// <inheritdoc cref="WorkingSet(DesignMatrix, RowLoss, Penalty, WorkingSetOptions?)"/>
     public static double LargestLambda(DesignMatrix design, RowLoss loss, Penalty penalty, WorkingSetOptions? options = null)
     {
@@ -105,7 +110,9 @@ public sealed class WorkingSet : Solver
 
         // A pure ridge has no such λ, so it is treated as one part l1 in a thousand. The last factor outweighs rounding.
         double slopeAtZero = SeparablePenalty.Of(penalty, design.Features).Slope(0, 1);
-        return nullModel.strongestPull / (penalty.Kind == PenaltyKind.ElasticNet ? Math.Max(slopeAtZero, 1e-3) : slopeAtZero) * (1 + 1e-12);
+        if (penalty.Kind == PenaltyKind.ElasticNet)
+            slopeAtZero = Math.Max(slopeAtZero, 1e-3);
+        return nullModel.strongestPull / slopeAtZero * (1 + 1e-12);
     }
 
     /// <summary>Makes the next <see cref="Continue"/> start from its argument, as it must after the targets change.</summary>
@@ -118,7 +125,8 @@ public sealed class WorkingSet : Solver
     /// <param name="x">Receives the answer. It is the start only at the beginning of a path.</param>
     /// <param name="options">The limits.</param>
     /// <param name="cancellationToken">Ends the solve.</param>
-    public SolveResult Continue(double lambda, Span<double> x, SolveOptions options = default, CancellationToken cancellationToken = default)
+    public SolveResult Continue(
+        double lambda, Span<double> x, SolveOptions options = default, CancellationToken cancellationToken = default)
     {
         (this.lambda, continuing) = (Check.Nonnegative(lambda), hasState);
         try
@@ -252,7 +260,8 @@ public sealed class WorkingSet : Solver
 
     private void RunFallback(Spdcae solver)
     {
-        SolveStatus? status = solver.Begin(x, new() { Tolerance = Tolerance / 10, MaxIterations = FallbackSteps }, CancellationToken.None);
+        SolveStatus? status =
+            solver.Begin(x, new() { Tolerance = Tolerance / 10, MaxIterations = FallbackSteps }, CancellationToken.None);
         while (status is null && !Interrupted)
             status = solver.Advance();
         solver.CurrentPoint.CopyTo(x);

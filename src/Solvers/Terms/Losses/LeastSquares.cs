@@ -3,7 +3,8 @@ namespace HpcDc.Solvers;
 /// <summary>f(x) = ½‖Ax − b‖², with its prox. Set b through <see cref="LinearLoss.Loss"/>.</summary>
 /// <remarks>
 /// The prox needs nothing more if the rows of A are orthonormal. Otherwise it factors the smaller Gram matrix of a dense A,
-/// once for each step length, or runs conjugate gradients on any other operator. Without a prox, <see cref="LinearLoss"/> is enough.
+/// once for each step length, or runs conjugate gradients on any other operator. Without a prox, <see cref="LinearLoss"/> is
+/// enough.
 /// </remarks>
 public sealed class LeastSquares : LinearLoss, IProximableTerm
 {
@@ -66,7 +67,8 @@ public sealed class LeastSquares : LinearLoss, IProximableTerm
             (gram, factor) = (AlignedBuffer.Uninitialized((long)order * order), AlignedBuffer.Uninitialized((long)order * order));
             cholesky = backend.CreateCholesky(order, team);
             backend.CreateMultiplier(team).Gram(tall.Span, Square(gram));
-            LargestEigenvalue = Math.Sqrt(Lanczos.SquaredNorm(new MatrixOperator(DenseMatrix.RowMajor(gram.Memory, order, order), team)));
+            LargestEigenvalue =
+                Math.Sqrt(Lanczos.SquaredNorm(new MatrixOperator(DenseMatrix.RowMajor(gram.Memory, order, order), team)));
         }
 
         public double LargestEigenvalue { get; }

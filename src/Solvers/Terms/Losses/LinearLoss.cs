@@ -39,7 +39,8 @@ public class LinearLoss : ISmoothTerm
     }
 
     /// <inheritdoc/>
-    public double Gradient(ReadOnlySpan<double> x, Span<double> gradient) => Operator.Gradient(x, Loss, predictions, slopes, gradient);
+    public double Gradient(ReadOnlySpan<double> x, Span<double> gradient) =>
+        Operator.Gradient(x, Loss, predictions, slopes, gradient);
 
     /// <inheritdoc/>
     public virtual double LipschitzConstant() => double.IsFinite(Loss.MaxCurvature)

@@ -30,13 +30,16 @@ public abstract class RowLoss : IRowFunction
     internal bool IsQuadratic => this is RowLoss<SquaredFormula>;
 
     /// <summary>ℓ = (u − y)²/2.</summary>
-    public static RowLoss Squared(int rows, ReadOnlyMemory<double> weights = default) => new RowLoss<SquaredFormula>(default, rows, weights);
+    public static RowLoss Squared(int rows, ReadOnlyMemory<double> weights = default) =>
+        new RowLoss<SquaredFormula>(default, rows, weights);
 
     /// <summary>ℓ = log(1 + eᵘ) − yu, with y either 0 or 1.</summary>
-    public static RowLoss Logistic(int rows, ReadOnlyMemory<double> weights = default) => new RowLoss<LogisticFormula>(default, rows, weights);
+    public static RowLoss Logistic(int rows, ReadOnlyMemory<double> weights = default) =>
+        new RowLoss<LogisticFormula>(default, rows, weights);
 
     /// <summary>ℓ = eᵘ − yu, with y ≥ 0: Poisson regression with the log link.</summary>
-    public static RowLoss Poisson(int rows, ReadOnlyMemory<double> weights = default) => new RowLoss<PoissonFormula>(default, rows, weights);
+    public static RowLoss Poisson(int rows, ReadOnlyMemory<double> weights = default) =>
+        new RowLoss<PoissonFormula>(default, rows, weights);
 
     /// <summary>ℓ = y log(y/v) − y + v with v = u + background and y ≥ 0: Poisson noise on a linear measurement.</summary>
     public static RowLoss KullbackLeibler(int rows, double background = 1e-10) =>
@@ -119,7 +122,8 @@ internal sealed class RowLoss<TFormula>(TFormula formula, int rows, ReadOnlyMemo
     {
         int count = predictions.Length;
         ReadOnlySpan<double> weights = Weights.IsEmpty ? [] : Weights.Slice(first, count);
-        return Simd.Sweep(new Evaluation(formula, Targets.Slice(first, count), new(1, weights), predictions, slopes, curvatures), count).A;
+        return Simd.Sweep(
+            new Evaluation(formula, Targets.Slice(first, count), new(1, weights), predictions, slopes, curvatures), count).A;
     }
 
     private readonly ref struct Evaluation(

@@ -18,7 +18,8 @@ public sealed class L1Norm(double weight, bool nonnegative = false) : IDiagonalP
     public void Prox(ReadOnlySpan<double> point, double step, Span<double> result) => term.Prox(point, step, result);
 
     /// <inheritdoc/>
-    public void Prox(ReadOnlySpan<double> point, ReadOnlySpan<double> steps, Span<double> result) => term.Prox(point, steps, result);
+    public void Prox(ReadOnlySpan<double> point, ReadOnlySpan<double> steps, Span<double> result) =>
+        term.Prox(point, steps, result);
 
     /// <inheritdoc/>
     public bool Project(Span<double> x) => term.Project(x);

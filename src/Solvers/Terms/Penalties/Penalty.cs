@@ -59,7 +59,8 @@ public sealed record Penalty
     public bool Nonnegative { get; init; }
 
     /// <summary>
-    /// A factor on λ for each coordinate, or empty for ones. Zero leaves a coordinate unpenalised. The l2 norm becomes ‖factors ∘ x‖₂.
+    /// A factor on λ for each coordinate, or empty for ones. Zero leaves a coordinate unpenalised. The l2 norm becomes ‖factors ∘
+    /// x‖₂.
     /// </summary>
     public ReadOnlyMemory<double> Factors
     {
@@ -90,22 +91,27 @@ public sealed record Penalty
     /// <summary>λ Σ min(|xᵢ|, cap).</summary>
     public static Penalty CappedL1(double lambda, double cap) => new(PenaltyKind.CappedL1, lambda, Check.Positive(cap));
 
-    /// <summary>λ(Σ min(|xᵢ|, cap) − ‖x‖₂). It is unbounded below, so with fewer rows than columns only local minima exist.</summary>
-    public static Penalty CappedL1MinusL2(double lambda, double cap) => new(PenaltyKind.CappedL1MinusL2, lambda, Check.Positive(cap));
+    /// <summary>
+    /// λ(Σ min(|xᵢ|, cap) − ‖x‖₂). It is unbounded below, so with fewer rows than columns only local minima exist.
+    /// </summary>
+    public static Penalty CappedL1MinusL2(double lambda, double cap) =>
+        new(PenaltyKind.CappedL1MinusL2, lambda, Check.Positive(cap));
 
     /// <summary>The minimax concave penalty: Σ λ|xᵢ| − xᵢ²/(2γ) up to |xᵢ| = γλ, and constant beyond.</summary>
     public static Penalty Mcp(double lambda, double gamma = 3) => new(PenaltyKind.Mcp, lambda, Check.Positive(gamma));
 
     /// <summary>Smoothly clipped absolute deviation: slope λ up to |xᵢ| = λ, falling linearly to zero at γλ.</summary>
     public static Penalty Scad(double lambda, double gamma = 3.7) =>
-        new(PenaltyKind.Scad, lambda, gamma > 1 && double.IsFinite(gamma) ? gamma : throw Check.OutOfRange(nameof(gamma), gamma, "above 1"));
+        new(PenaltyKind.Scad, lambda,
+            gamma > 1 && double.IsFinite(gamma) ? gamma : throw Check.OutOfRange(nameof(gamma), gamma, "above 1"));
 
     /// <summary>λ Σ log(1 + |xᵢ|/ε).</summary>
     public static Penalty LogSum(double lambda, double epsilon = 1) => new(PenaltyKind.LogSum, lambda, Check.Positive(epsilon));
 
     /// <summary>λ(α‖x‖₁ + (1 − α)‖x‖₂²/2), where α is <paramref name="l1Ratio"/>.</summary>
     public static Penalty ElasticNet(double lambda, double l1Ratio = 0.5) =>
-        new(PenaltyKind.ElasticNet, lambda, l1Ratio is >= 0 and <= 1 ? l1Ratio : throw Check.OutOfRange(nameof(l1Ratio), l1Ratio, "from 0 to 1"));
+        new(PenaltyKind.ElasticNet, lambda,
+            l1Ratio is >= 0 and <= 1 ? l1Ratio : throw Check.OutOfRange(nameof(l1Ratio), l1Ratio, "from 0 to 1"));
 
     /// <summary>A penalty by its family, for configuration that is read at run time.</summary>
     /// <param name="kind">The family.</param>

@@ -99,7 +99,8 @@ internal sealed class SeparablePenalty<TShape>(TShape shape, Penalty description
         return Description.Nonnegative && sums.B > 0 ? double.PositiveInfinity : sums.A;
     }
 
-    public override void Prox(ReadOnlySpan<double> point, double step, Span<double> result) => Prox(point, new Scaled(step, []), result);
+    public override void Prox(ReadOnlySpan<double> point, double step, Span<double> result) =>
+        Prox(point, new Scaled(step, []), result);
 
     public override void Prox(ReadOnlySpan<double> point, ReadOnlySpan<double> steps, Span<double> result)
     {
@@ -117,7 +118,8 @@ internal sealed class SeparablePenalty<TShape>(TShape shape, Penalty description
     public override double Slope(double t, double lambda) => shape.Slope(Lane.Of(t), Lane.Of(lambda)).Sum();
 
     [MethodImpl(Simd.Hot)]
-    public override double Prox(double v, double step, double lambda) => shape.Prox(Lane.Of(v), Lane.Of(step), Lane.Of(lambda)).Sum();
+    public override double Prox(double v, double step, double lambda) =>
+        shape.Prox(Lane.Of(v), Lane.Of(step), Lane.Of(lambda)).Sum();
 
     private void Prox(ReadOnlySpan<double> point, Scaled steps, Span<double> result)
     {

@@ -10,7 +10,9 @@ internal interface IShape
     /// <summary>The derivative from the right.</summary>
     T Slope<T>(T t, T lambda) where T : struct, ILanes<T>;
 
-    /// <summary>The global minimiser of step·p(t) + (t − v)²/2 over t ≥ 0, for v ≥ 0 and every step. A tie takes the larger.</summary>
+    /// <summary>
+    /// The global minimiser of step·p(t) + (t − v)²/2 over t ≥ 0, for v ≥ 0 and every step. A tie takes the larger.
+    /// </summary>
     T Prox<T>(T v, T step, T lambda) where T : struct, ILanes<T>;
 }
 
