@@ -45,7 +45,7 @@ internal sealed class ImputeCommand : SolvingCommand
         {
             long startedAt = Stopwatch.GetTimestamp();
             Cores.For(chosen.Length, job.Threads,
-                k => results[k] = model.Fill(series[k], starts[k], filled[k], limits.After(startedAt), job.Interruption));
+                k => results[k] = model.Refine(series[k], starts[k], filled[k], limits.After(startedAt), job.Interruption));
             return chosen.Length == 0
                 ? new(SolveStatus.Converged, 0, 0, 0, 0)
                 : Report.Combine(Array.ConvertAll(results, column => column.Solve));

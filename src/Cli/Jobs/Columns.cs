@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Globalization;
 
 namespace HpcDc.Cli;
@@ -6,6 +7,8 @@ namespace HpcDc.Cli;
 internal static class Columns
 {
     private const int NamesShown = 12;
+
+    private static readonly SearchValues<char> NeedQuotes = SearchValues.Create("\",;\t\r\n");
 
     public static int Find(Table table, string path, string name) =>
         table.IndexOf(name) is >= 0 and int column ? column : throw NotFound(path, name, table.ColumnNames);
@@ -24,5 +27,5 @@ internal static class Columns
     }
 
     /// <summary>Text as one cell of a CSV file.</summary>
-    public static string Quote(string text) => text.AsSpan().ContainsAny("\",;\t\r\n") ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
+    public static string Quote(string text) => text.AsSpan().ContainsAny(NeedQuotes) ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
 }

@@ -34,7 +34,7 @@ public sealed class GapFiller : IDisposable
     public GapFillResult Fill(
         ReadOnlySpan<double> series, Span<double> filled, SolveOptions options = default,
         CancellationToken cancellationToken = default) =>
-        Fill(series, start: [], filled, options, cancellationToken);
+        Refine(series, start: [], filled, options, cancellationToken);
 
     /// <summary>Fills one series, starting the final solve from an earlier answer.</summary>
     /// <param name="series">The samples, with NaN where they are missing.</param>
@@ -42,9 +42,9 @@ public sealed class GapFiller : IDisposable
     /// <param name="filled">Receives the whole series. It may be either of the others.</param>
     /// <param name="options">The time limit is for the whole call; the rest are for the final solve.</param>
     /// <param name="cancellationToken">Ends the call within an iteration.</param>
-    public GapFillResult Fill(
-        ReadOnlySpan<double> series, ReadOnlySpan<double> start, Span<double> filled, SolveOptions options,
-        CancellationToken cancellationToken)
+    public GapFillResult Refine(
+        ReadOnlySpan<double> series, ReadOnlySpan<double> start, Span<double> filled, SolveOptions options = default,
+        CancellationToken cancellationToken = default)
     {
         Check.Length(series, Length);
         Check.Destination(filled, series);
