@@ -5,6 +5,8 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using HpcDc.Bench;
 
+// As in the tool, this comes before any file is read: loading the native layer turns on huge pages.
+_ = Backend.Managed;
 string[] names = [.. args.Skip(1).Where(argument => !argument.StartsWith('-'))];
 switch (args.FirstOrDefault())
 {
