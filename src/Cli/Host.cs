@@ -33,7 +33,7 @@ internal sealed record Host(TextWriter Out, TextWriter Error)
     public void Note(string message) => Error.WriteLine(NotePrefix + message);
 
     // The runtime's count already follows affinity and cgroup limits; Slurm need not enforce either.
-    private static int AllottedCores() =>
+    public static int AllottedCores() =>
         int.TryParse(Environment.GetEnvironmentVariable("SLURM_CPUS_PER_TASK"), out int granted) && granted > 0
             ? Math.Min(granted, Environment.ProcessorCount)
             : Environment.ProcessorCount;

@@ -1,6 +1,9 @@
 using System.Runtime.InteropServices;
 using HpcDc.Cli;
 
+if (args.Length > 0 && Host.AllottedCores() > 1)
+    Preheating.Start(args[0]);
+
 using var interruption = new CancellationTokenSource();
 using var onInterrupt = PosixSignalRegistration.Create(PosixSignal.SIGINT, Interrupt);
 using var onTerminate = PosixSignalRegistration.Create(PosixSignal.SIGTERM, Interrupt);

@@ -5,27 +5,43 @@ namespace HpcDc.Cli;
 /// <summary>Parses a command line and runs it. One instance serves one thread.</summary>
 internal sealed class Tool
 {
+    private static readonly Dictionary<string, Func<ToolCommand>> Commands = new()
+    {
+        ["recover"] = () => new RecoverCommand(),
+        ["impute"] = () => new ImputeCommand(),
+        ["fit"] = () => new FitCommand(),
+        ["predict"] = () => new PredictCommand(),
+        ["phase"] = () => new PhaseCommand(),
+        ["qp"] = () => new QpCommand(),
+        ["restore"] = () => new RestoreCommand(),
+        ["deblur"] = () => new DeblurCommand(),
+        ["rpca"] = () => new RpcaCommand(),
+        ["batch"] = () => new BatchCommand(),
+        ["info"] = () => new InfoCommand(),
+    };
+
     private readonly Command root = new("hpcdc", "Fast nonconvex, difference-of-convex optimisation.")
     {
         new System.CommandLine.Help.HelpOption(),
         new VersionOption(),
-        new RecoverCommand(),
-        new ImputeCommand(),
-        new FitCommand(),
-        new PredictCommand(),
-        new PhaseCommand(),
-        new QpCommand(),
-        new RestoreCommand(),
-        new DeblurCommand(),
-        new RpcaCommand(),
-        new BatchCommand(),
-        new InfoCommand(),
     };
+
+    private readonly HashSet<string> made = [];
 
     // A file name may start with @, so there are no response files.
     private readonly ParserConfiguration parsing = new() { ResponseFileTokenReplacer = null };
 
-    public ParseResult Parse(IReadOnlyList<string> args) => root.Parse(args, parsing);
+    public ParseResult Parse(IReadOnlyList<string> args)
+    {
+        // Declaring every command's flags would be a tenth of a small job's time, so only the one named is made.
+        string? named = args.Count > 0 && Commands.ContainsKey(args[0]) ? args[0] : null;
+        foreach (string name in Commands.Keys)
+        {
+            if ((named is null || name == named) && made.Add(name))
+                root.Add(Commands[name]());
+        }
+        return root.Parse(args, parsing);
+    }
 
     public int Run(IReadOnlyList<string> args, Host host)
     {

@@ -114,6 +114,14 @@ public sealed class RecoverCommandTests : IDisposable
         Assert.False(File.Exists(tool.Folder["x.npy"]));
     }
 
+    [Theory]
+    [InlineData("recover")]
+    [InlineData("fit")]
+    [InlineData("impute")]
+    [InlineData("rpca")]
+    public void Preheating_cannot_bring_the_process_down(string command) =>
+        Assert.Null(Record.Exception(() => Preheating.SolveToy(command)));
+
     [Fact]
     public void Info_names_the_provider_and_the_vector_width()
     {

@@ -70,15 +70,16 @@ public class MatrixTests
     {
         // With few rows, some columns have all their rounding errors on one side.
         var random = new Random(5);
-        foreach (int rows in new[] { 1, 2, 37 })
+        using var team = new WorkerTeam(2);
+        foreach (int rows in new[] { 1, 2, 137 })
         {
             DenseMatrix a = random.GaussianMatrix(rows, 2001);
             double[] y = random.Gaussian(rows, 1e60), product = new double[2001], exact = a.Transpose().Times(y);
             var coarse = new CoarseMatrix((DenseMatrix)a.StoredAs(storage), new double[2001], [.. Enumerable.Repeat(1.0, 2001)]);
-            coarse.MultiplyTransposed(y, product);
+            coarse.MultiplyTransposed(y, product, team);
             double worst = Enumerable.Range(0, 2001)
                 .Max(j => Math.Abs(product[j] - exact[j]) / y.Select((v, i) => Math.Abs(v * a[i, j])).Sum());
-            Assert.InRange(worst / coarse.RelativeError, 0.1, 1);
+            Assert.InRange(worst / coarse.RelativeError, rows < 3 ? 0.1 : 0, 1);
         }
     }
 

@@ -47,20 +47,14 @@ internal sealed class CoarseMatrix
 
     /// <summary>result ≈ Aᵀy.</summary>
     [MethodImpl(Simd.Hot)]
-    public void MultiplyTransposed(ReadOnlySpan<double> y, Span<double> result)
+    public void MultiplyTransposed(ReadOnlySpan<double> y, Span<double> result, WorkerTeam team)
     {
         // At unit norm, y is within the range of singles.
         double norm = Vectors.Norm(y), inverse = norm > 0 ? 1 / norm : 0;
         for (int i = 0; i < y.Length; i++)
             input[i] = (float)(y[i] * inverse);
         Array.Clear(output);
-        for (int k = 0; k < lineCount; k += Group)
-        {
-            if (rowMajor)
-                AddLines(k);
-            else
-                DotLines(k);
-        }
+        team.Run(new Product(this), team.PartsFor(packed.Length));
         for (int j = 0; j < result.Length; j++)
             result[j] = output[j] * norm;
     }
@@ -92,12 +86,12 @@ internal sealed class CoarseMatrix
         MemoryMarshal.Cast<double, Vector<uint>>(packed.Slice(k * (words * Width / 2), words * Width / 2));
 
     [MethodImpl(Simd.Hot)]
-    private void AddLines(int k)
+    private void AddLines(int k, int firstWord, int endWord)
     {
         ReadOnlySpan<Vector<uint>> a = Line(k), b = Line(k + 1), c = Line(k + 2), d = Line(k + 3);
         Vector<float> p = new(input[k]), q = new(input[k + 1]), r = new(input[k + 2]), s = new(input[k + 3]);
         Span<Vector<float>> sum = MemoryMarshal.Cast<float, Vector<float>>(output.AsSpan());
-        for (int w = 0; w < a.Length; w++)
+        for (int w = firstWord; w < endWord; w++)
         {
             sum[2 * w] = Fma(p, First(a[w]), Fma(q, First(b[w]), Fma(r, First(c[w]), Fma(s, First(d[w]), sum[2 * w]))));
             sum[2 * w + 1] = Fma(p, Second(a[w]), Fma(q, Second(b[w]), Fma(r, Second(c[w]), Fma(s, Second(d[w]), sum[2 * w + 1]))));
@@ -119,6 +113,20 @@ internal sealed class CoarseMatrix
             s += Fma(First(d[w]), first, Second(d[w]) * second);
         }
         (output[k], output[k + 1], output[k + 2], output[k + 3]) = (Vector.Sum(p), Vector.Sum(q), Vector.Sum(r), Vector.Sum(s));
+    }
+
+    // Each thread takes some of the columns, so none needs a sum of its own.
+    private readonly struct Product(CoarseMatrix matrix) : ITeamJob
+    {
+        [MethodImpl(Simd.Hot)]
+        public void Run(int part, int parts)
+        {
+            (int first, int count) = WorkerTeam.Share(matrix.rowMajor ? matrix.words : matrix.lineCount, part, parts);
+            for (int k = 0; matrix.rowMajor && k < matrix.lineCount; k += Group)
+                matrix.AddLines(k, first, first + count);
+            for (int k = first; !matrix.rowMajor && k < first + count; k += Group)
+                matrix.DotLines(k);
+        }
     }
 
     private readonly ref struct Normalizing(ReadOnlySpan<double> line, Scaled centers, Scaled factors, Span<double> result) : ISweep

@@ -32,15 +32,16 @@ internal sealed class CoarseGradient
     /// <summary>Writes the bounds, unless they would be too loose.</summary>
     /// <param name="slopes">The derivative of the loss in each row.</param>
     /// <param name="size">Their norm, in the weights that make it a bound on a unit column's gradient.</param>
+    /// <param name="team">The threads to use.</param>
     /// <param name="gradient">Receives, for each feature, a gradient at least as far from stationary as the true one.</param>
     [MethodImpl(Simd.Hot)]
-    public bool TryBound(ReadOnlySpan<double> slopes, double size, Span<double> gradient)
+    public bool TryBound(ReadOnlySpan<double> slopes, double size, WorkerTeam team, Span<double> gradient)
     {
         double error = matrix.RelativeError * size;
         if (!(error * typicalNorm <= LargestShare * penalty.Slope(0, penalty.Lambda)))
             return false;
         Span<double> features = gradient[..design.Features];
-        matrix.MultiplyTransposed(slopes, features);
+        matrix.MultiplyTransposed(slopes, features, team);
         ReadOnlySpan<double> norms = design.Norms;
         bool nonnegative = penalty.Description.Nonnegative;
         for (int j = 0; j < features.Length; j++)

@@ -43,7 +43,7 @@ internal sealed class LossState(DesignMatrix design, RowLoss loss, WorkerTeam te
     /// <summary>After <see cref="UpdateRows"/>: the gradient, or bounds on it if <paramref name="coarse"/> can give them.</summary>
     public void UpdateGradient(CoarseGradient? coarse)
     {
-        IsBounded = coarse?.TryBound(slopes, CurrentScale(), gradient) == true;
+        IsBounded = coarse?.TryBound(slopes, CurrentScale(), team, gradient) == true;
         if (!IsBounded)
             Operator.ApplyAdjoint(slopes, gradient);
     }
