@@ -91,6 +91,6 @@ public class SparseFormatTests : Files
     public void A_bad_Matrix_Market_file_is_refused(string text, string cause) =>
         RefusedAtOnce(() => ReadMatrix(text, name: "a.mtx"), cause);
 
-    private (SparseMatrix Features, double[] Labels) ReadLibsvm(string text, ReadOptions? options = null) =>
+    private LibsvmData ReadLibsvm(string text, ReadOptions? options = null) =>
         Libsvm.Read(Folder.Write("rows.svm", text), options ?? Options);
 }
