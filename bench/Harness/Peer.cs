@@ -12,9 +12,9 @@ internal sealed class Peer : IDisposable
     {
         var start =
             new ProcessStartInfo(Python.Executable, ["-B", Path.Combine(Repository.Root, "bench", "peers", script), .. arguments])
-        {
-            WorkingDirectory = Folder.Root,
-        };
+            {
+                WorkingDirectory = Folder.Root,
+            };
         start.Environment["PYTHONPATH"] = Path.Combine(Repository.Shared, "reference");
         start.Environment["OPENBLAS_NUM_THREADS"] = start.Environment["OMP_NUM_THREADS"] = "1";
 

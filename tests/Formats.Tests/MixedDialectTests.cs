@@ -52,8 +52,12 @@ public class MixedDialectTests
             Add(lead == "index" ? "" : lead, names);
         for (int row = 0; row < rows; row++)
         {
-            string key = lead switch { "index" => $"{row}", "date" => $"{1 + row % 28:00}.01.2024",
-                _ => Pick("North", "B7", "Süd") };
+            string key = lead switch
+            {
+                "index" => $"{row}",
+                "date" => $"{1 + row % 28:00}.01.2024",
+                _ => Pick("North", "B7", "Süd")
+            };
             Add(key, columns.Select(column => double.IsNaN(column[row]) ? missing
                 : column[row].ToString(CultureInfo.InvariantCulture).Replace('.', usesComma ? ',' : '.')));
             if (!isSingle && Chance(0.05))

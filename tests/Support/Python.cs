@@ -27,7 +27,8 @@ public static class Python
         script.AppendLine(code).AppendLine("for key, value in out.items(): np.asarray(value, dtype=float).tofile(key + '.out')");
 
         var start = new ProcessStartInfo(
-            Executable, ["-B", folder.Write("script.py", script.ToString())]) { WorkingDirectory = folder.Root };
+            Executable, ["-B", folder.Write("script.py", script.ToString())])
+        { WorkingDirectory = folder.Root };
         start.Environment["PYTHONPATH"] = reference;
         start.Environment["OPENBLAS_NUM_THREADS"] = "1";
         Outcome outcome = Shell.Run(start);

@@ -43,8 +43,11 @@ public static class SpdcaeExperiments
 
         Spdcae Method(string name) => new(
             (Penalty with { Nonnegative = true }).AddTo(loss),
-            new() { Lipschitz = name[0] == 'S' ? 0.1 : 1e-5,
-                StepSearch = name[^1] == '0' ? StepSearch.Monotone : StepSearch.NonMonotone },
+            new()
+            {
+                Lipschitz = name[0] == 'S' ? 0.1 : 1e-5,
+                StepSearch = name[^1] == '0' ? StepSearch.Monotone : StepSearch.NonMonotone
+            },
             name[0] == 'S' ? new SplitGradientMetric(a) : null);
         double[] Ones() => [.. Enumerable.Repeat(1.0, 5000)];
         double best = Method("PDCAe1").Solve(Ones(), new() { Tolerance = 0, MaxIterations = 250 }).Objective;

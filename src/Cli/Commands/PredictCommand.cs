@@ -71,7 +71,8 @@ internal sealed class PredictCommand : ToolCommand
             host.Note(
                 $"{path} has features beyond the model's {features}. They were never seen in training, and count for nothing.");
             model = new(model.Loss, model.Penalty, [.. model.Coefficients, .. new double[rows.Columns - features]],
-                model.Intercept) { Classes = model.Classes };
+                model.Intercept)
+            { Classes = model.Classes };
         }
         return rows.Columns == model.Coefficients.Length
             ? rows

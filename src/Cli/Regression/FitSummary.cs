@@ -42,8 +42,11 @@ internal static class FitSummary
     public static IEnumerable<string> Warnings(
         RegressionModel model, TrainingData data, SolveResult result, CrossValidation? validation)
     {
-        if (validation is { Path: { End: PathEnd.Complete, Points: [_, _, .., PathPoint last] },
-            Errors: [.., double before, double final] }
+        if (validation is
+            {
+                Path: { End: PathEnd.Complete, Points: [_, _, .., PathPoint last] },
+                Errors: [.., double before, double final]
+            }
             && validation.Best == last && final < 0.999 * before)
         {
             yield return "The validation error is still falling at the last lambda. A smaller --path-ratio would look further.";

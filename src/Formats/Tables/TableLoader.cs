@@ -14,7 +14,7 @@ internal sealed class TableLoader
 
     /// <summary>Lines that are rows only if data follows them: blank ones, totals and footnotes.</summary>
     private readonly List<(int Line, byte[] Record)> held = [];
-    
+
     /// <summary>The first empty row that was dropped; 0 if none was.</summary>
     private int firstDroppedLine;
     private bool afterEmptyLine;

@@ -49,7 +49,7 @@ internal sealed class CrossValidator
             (mean, k) => Math.Sqrt(scores.Sum(fold => fold.Weight * Math.Pow(fold.Errors[k] - mean, 2)) / (folds - 1)))];
         int best = Array.IndexOf(errors, errors.Min());
         int simplest = Array.FindIndex(errors, error => !(error > errors[best] + spreads[best]));
-        
+
         // A limit far beyond the best λ has no bearing on the choice.
         SolveStatus status =
             scores.Max(fold => fold.Statuses.Where((solve, k) => k <= best + 3 || solve > SolveStatus.IterationLimit).Max());

@@ -65,10 +65,10 @@ internal static class ModelFile
             root, "penalty", value => Enum.GetValues<PenaltyKind>().First(known => value.ValueEquals(Penalty.NameOf(known))));
         Penalty penalty =
             Penalty.Of(kind, lambda, Optional<double?>(root, "penaltyParameter", value => value.GetDouble(), null)) with
-        {
-            Nonnegative = Optional(root, "nonnegative", value => value.GetBoolean(), false),
-            Factors = Optional(root, "penaltyFactors", Numbers, []),
-        };
+            {
+                Nonnegative = Optional(root, "nonnegative", value => value.GetBoolean(), false),
+                Factors = Optional(root, "penaltyFactors", Numbers, []),
+            };
         RegressionLoss loss =
             Field(root, "loss", value => Enum.GetValues<RegressionLoss>().First(known => value.ValueEquals(NameOf(known))));
         return new(loss, penalty, Field(root, "coefficients", Numbers), Field(root, "intercept", value => value.GetDouble()))

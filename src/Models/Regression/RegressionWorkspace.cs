@@ -67,7 +67,7 @@ internal sealed class RegressionWorkspace
 
         double largest = WorkingSet.LargestLambda(data.Design, loss.Loss, data.Penalty, resources);
         double ratio = path.Ratio ?? (data.Design.Matrix.Rows > data.Design.Matrix.Columns ? 1e-4 : 1e-2);
-        
+
         // A penalty that is mostly ridge starts far higher than the lasso, and must still come down as far.
         if (path.Ratio is null && data.Penalty is { Kind: PenaltyKind.ElasticNet, Parameter: < 0.1 and double l1Ratio })
             ratio *= Math.Max(l1Ratio, 1e-3);

@@ -97,7 +97,8 @@ public sealed class SparseMatrix : Matrix
     {
         var sorted = new SparseTransposition(this, withValues: !uniform);
         return new(
-            sorted.Starts, sorted.Indices, uniform ? Values : sorted.Values, Rows, Columns, OtherLayout) { IsUniform = uniform };
+            sorted.Starts, sorted.Indices, uniform ? Values : sorted.Values, Rows, Columns, OtherLayout)
+        { IsUniform = uniform };
     }
 
     private Range Extent(int line)

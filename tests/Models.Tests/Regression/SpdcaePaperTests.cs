@@ -23,8 +23,14 @@ public class SpdcaePaperTests
             ("contract", RegressionSolver.Spdcae, SpdcaeOptions.Contract),
         })
         {
-            var options = new RegressionOptions { Loss = data.Loss, Solver = solver, Spdcae = settings, Intercept = false,
-                Standardize = false };
+            var options = new RegressionOptions
+            {
+                Loss = data.Loss,
+                Solver = solver,
+                Spdcae = settings,
+                Intercept = false,
+                Standardize = false
+            };
             using var regression = new SparseRegression(
                 data.X.StoredAs(Storage.Csr), name == "sfista" ? Penalty.L1(1e-3) : Penalty.L1MinusL2(1e-3), options);
             (double[] w, double intercept) = ([.. start], 0);
