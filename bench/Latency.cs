@@ -7,7 +7,7 @@ namespace HpcDc.Bench;
 /// </summary>
 internal static class Latency
 {
-    private const int Solves = 100_000, Distinct = 64, Rows = 360, Columns = 1280;
+    private const int Solves = 100_000, WarmUpSolves = 20_000, Distinct = 64, Rows = 360, Columns = 1280;
 
     /// <summary>Returns false if a solve failed or the collector ran.</summary>
     public static bool Report(TextWriter output)
@@ -16,22 +16,27 @@ internal static class Latency
         double[] x = new double[Columns], seconds = new double[Solves];
         using var recovery = new SparseRecovery(a, Penalty.L1MinusL2(0.1), new() { Backend = Backend.Managed });
         int failures = 0;
-        double Solve(int k)
+        void Time(Span<double> durations)
         {
-            Array.Clear(x);
-            long startedAt = Stopwatch.GetTimestamp();
-            failures += recovery.Solve(b.AsSpan(k % Distinct * Rows, Rows), x).Converged ? 0 : 1;
-            return Stopwatch.GetElapsedTime(startedAt).TotalSeconds;
+            for (int k = 0; k < durations.Length; k++)
+            {
+                Array.Clear(x);
+                long startedAt = Stopwatch.GetTimestamp();
+                failures += recovery.Solve(b.AsSpan(k % Distinct * Rows, Rows), x).Converged ? 0 : 1;
+                durations[k] = Stopwatch.GetElapsedTime(startedAt).TotalSeconds;
+            }
         }
 
-        // The runtime recompiles hot methods during the first second or so, which is memory of its own.
-        double cold = Solve(0);
-        for (int k = 0; k < Solves; k++)
-            seconds[k] = k < 5000 ? Solve(k) : cold;
+        Time(seconds.AsSpan(0, 1));
+        double cold = seconds[0];
+
+        // Recompiling hot methods, touching the array and the first reading of the counter all take memory of their own.
+        Array.Fill(seconds, cold);
+        _ = Environment.WorkingSet;
+        Time(seconds.AsSpan(0, WarmUpSolves));
         (long resident, int collections, long allocated) =
             (Environment.WorkingSet, GC.CollectionCount(0), GC.GetTotalAllocatedBytes(precise: true));
-        for (int k = 0; k < Solves; k++)
-            seconds[k] = Solve(k);
+        Time(seconds);
         (allocated, collections, resident) =
             (GC.GetTotalAllocatedBytes(precise: true) - allocated, GC.CollectionCount(0) - collections,
                 Environment.WorkingSet - resident);
