@@ -42,8 +42,9 @@ for name in HpcDc HpcDc.Spans HpcDc.Native HpcDc.Solvers HpcDc.Formats; do
 done
 
 echo "== The tool, from its package"
-dotnet tool install HpcDc.Cli --version "$version" --source "$feed" --tool-path tool
-tool/hpcdc impute "$data/series.csv" -o filled.csv --plot filled.png
+ln -s "$root/artifacts" artifacts
+dotnet tool install HpcDc.Cli --prerelease --source artifacts/packages --tool-path out/tool
+out/tool/hpcdc impute "$data/series.csv" -o filled.csv --plot filled.png
 test -s filled.png
 
 echo "== The library, from its packages"
