@@ -10,11 +10,8 @@ internal sealed class Peer : IDisposable
 
     public Peer(string script, params string[] arguments)
     {
-        var start =
-            new ProcessStartInfo(Python.Executable, ["-B", Path.Combine(Repository.Root, "bench", "peers", script), .. arguments])
-            {
-                WorkingDirectory = Folder.Root,
-            };
+        string path = Path.Combine(Repository.Root, "bench", "peers", script);
+        var start = new ProcessStartInfo(Python.Executable, ["-B", path, .. arguments]) { WorkingDirectory = Folder.Root };
         start.Environment["PYTHONPATH"] = Path.Combine(Repository.Shared, "reference");
         start.Environment["OPENBLAS_NUM_THREADS"] = start.Environment["OMP_NUM_THREADS"] = "1";
 

@@ -96,9 +96,8 @@ public sealed class SparseMatrix : Matrix
     private SparseMatrix InOtherLayout(bool uniform)
     {
         var sorted = new SparseTransposition(this, withValues: !uniform);
-        return new(
-            sorted.Starts, sorted.Indices, uniform ? Values : sorted.Values, Rows, Columns, OtherLayout)
-        { IsUniform = uniform };
+        ReadOnlyMemory<double> values = uniform ? Values : sorted.Values;
+        return new(sorted.Starts, sorted.Indices, values, Rows, Columns, OtherLayout) { IsUniform = uniform };
     }
 
     private Range Extent(int line)

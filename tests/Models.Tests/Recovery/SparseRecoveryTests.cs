@@ -15,11 +15,8 @@ public class SparseRecoveryTests
         double parameter = kind is PenaltyKind.Mcp or PenaltyKind.Scad ? 3 : 0.5;
         Penalty penalty = Penalty.Of(kind, 0.05, parameter) with { Nonnegative = nonnegative };
         var definition = new PenaltyDefinition(Penalty.NameOf(kind), 0.05, parameter, nonnegative);
-        RecoveryCase problem = Small with
-        {
-            B = Small.A.Times(
-            [.. Small.Truth.Select((v, j) => j == Array.FindIndex(Small.Truth, t => t != 0) ? -0.1 : Math.Abs(v))])
-        };
+        double[] signal = [.. Small.Truth.Select((v, j) => j == Array.FindIndex(Small.Truth, t => t != 0) ? -0.1 : Math.Abs(v))];
+        RecoveryCase problem = Small with { B = Small.A.Times(signal) };
         foreach ((RecoverySolver solver, Storage storage) in new[]
         {
             (RecoverySolver.Auto, Storage.RowMajor), (RecoverySolver.Auto, Storage.ColumnMajor), (RecoverySolver.Auto, Storage.Csr),
